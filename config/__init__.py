@@ -1,0 +1,1 @@
+"""The bundled cities, one TOML file each."""

@@ -1,0 +1,1 @@
+"""Table schemas, city settings, file reading, the run store and errors."""

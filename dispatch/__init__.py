@@ -1,0 +1,1 @@
+"""Egalitarian taxi assignment."""

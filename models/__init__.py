@@ -1,0 +1,1 @@
+"""Place recogniser, geocoder, text classifiers and scene classifier."""

@@ -1,0 +1,1 @@
+"""Scored street graphs and searches on them."""

@@ -1,0 +1,1 @@
+"""The steps of the pipeline: collect, read, extract, match, score, publish."""
