@@ -1,0 +1,62 @@
+"""Keeps complainants' names, phone numbers and e-mail addresses out of what is stored."""
+
+import re
+
+REMOVED = "[removed]"
+
+_EMAIL = re.compile(r"(?<![\w.+-])[\w.+-]+\s?(?:@|\[at\]|\(at\))\s?[A-Za-z][\w-]*(?:\.[A-Za-z][\w-]*)+")
+_DIGITS = re.compile(r"(?<![\d.])\+?\(?\d(?:[ ()-]{0,2}\d){7,}")
+_DATE = re.compile(r"(?:\d{4}-\d\d?-\d\d?|\d\d?-\d\d?-\d{4})(?: \d\d?)?")
+_LABELLED_NUMBER = re.compile(
+    r"(?i)\b((?:ph|phone|mob|mobile|tel|cell|contact|call|whatsapp|no)\.+ ?)\d[\d -]{6,}\d"
+)
+_DOTTED_NUMBER = re.compile(r"\b\d{3}\.\d{3}\.\d{4}\b")
+
+_NAME = r"(?:[A-Z]\.\s?){0,3}[A-Z][A-Za-z']+(?: [A-Z][A-Za-z']*){0,3}"
+_ANY_CASE_NAME = r"(?:[A-Za-z]\.\s?){0,3}[A-Za-z']+(?: (?!(?i:and|from|of|in|at|i)\b)[A-Za-z']+){0,2}"
+# Streets carry people's names too: "Shri Aurobindo Marg" stays.
+_STREET_WORDS = re.compile(
+    r"(?i)\b(?:marg|road|rd|street|lane|path|chowk|nagar|vihar|colony|enclave|park|bagh|mandir|temple"
+    r"|hospital|college|school|market|flyover|bridge|layout|circle|puri|puram)\b"
+)
+_AFTER_TITLE = re.compile(rf"\b((?i:mr|mrs|ms|smt|shri|sh|dr|[sdwc]/o)(?:\. ?| ))({_NAME})")
+_INTRODUCED = [
+    re.compile(
+        rf"\b((?i:my name is|myself|(?:name|complainant|contact person)\s?[:-])\s*)({_ANY_CASE_NAME})"
+    ),
+    re.compile(rf"\b((?:I am|I,|[Tt]his is|[Cc]ontact|[Cc]all) )((?=[A-Z][a-z]){_NAME})"),
+    re.compile(
+        r"\b((?i:regards|sincerely|faithfully|yours truly|thanks(?! and| &)|thank you|thanking you)[\s,.:-]+)"
+        rf"((?!(?i:regards|yours|for|in)\b){_ANY_CASE_NAME})(?=[\s,.(-]*(?:$|\[removed\]|\n))"
+    ),
+]
+_PERSONAL_HEADING = re.compile(
+    r"\b(?:e ?mail|phone|mobile|mob|tel|telephone|cell|contact|whatsapp|aadhaa?r|father|husband)\b"
+    r"|^(?:name|(?:full|first|last|user|sur) ?name)$"
+    r"|\b(?:complainant|applicant|citizen|caller|petitioner|reporter)s?\b"
+    r"|\b(?:reported|submitted|filed|lodged|raised|posted|created) by\b"
+)
+
+
+def scrub(text: str) -> str:
+    """`text` without e-mail addresses, phone numbers, and names that are signed or introduced as such.
+
+    A name with nothing to mark it as one is not found, so free text is scrubbed and still never published.
+    """
+    text = _EMAIL.sub(REMOVED, text)
+    text = _LABELLED_NUMBER.sub(rf"\1{REMOVED}", _DOTTED_NUMBER.sub(REMOVED, text))
+    text = _DIGITS.sub(lambda found: found[0] if _DATE.fullmatch(found[0]) else REMOVED, text)
+    for pattern in (_AFTER_TITLE, *_INTRODUCED):
+        text = pattern.sub(_without_name, text)
+    return text
+
+
+def is_personal(heading: str) -> bool:
+    """Whether a table's column with this heading says who someone is or how to reach them."""
+    words = re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)).strip().lower()
+    return bool(_PERSONAL_HEADING.search(words))
+
+
+def _without_name(found: re.Match[str]) -> str:
+    with_next_word = found[2] + " " + found.string[found.end() :].lstrip(" ").partition(" ")[0]
+    return found[0] if _STREET_WORDS.search(with_next_word) else found[1] + REMOVED
