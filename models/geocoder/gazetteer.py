@@ -1,0 +1,179 @@
+"""Merges the many mentions of a name (a ward, its bus stops, its police station) into distinct sites."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...core.errors import InputError
+from . import vocabulary
+from .index import CORE, Hits, NameIndex
+from .spelling import Word
+
+Floats = NDArray[np.float64]
+
+# How surely a mention of each kind marks the place that people mean by its name.
+KIND_WEIGHTS = {
+    "locality": 4.0,
+    "police": 3.0,
+    "station": 2.5,
+    "road": 2.0,
+    "area": 1.5,
+    "stop": 1.0,
+    "landmark": 0.5,
+}
+# Mentions this close are of one site. Two shops of one name are not, and a mapped road has gaps.
+_REACH_M = {"landmark": 500.0, "road": 2500.0}
+_USUAL_REACH_M = 1600.0
+# The least precision claimed: a stop named for a locality says little of where in it a thing happened.
+_SPOT_M, _LOCALITY_M = 150.0, 700.0
+_CELL_M = 250.0
+_METRES_PER_DEGREE = 111_195.0
+_COLUMNS = ["name", "kind", "lat", "lon", "extent_m"]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A located name. What it refers to lies, more often than not, within `precision_m` of the point."""
+
+    name: str
+    lat: float
+    lon: float
+    precision_m: float
+    kind: str
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """One of the places that bear a name."""
+
+    place: Place
+    # The evidence that the name means this site: 1 for a lone bus stop, 5 or more for a known locality.
+    weight: float
+    # The best fit of the phrase to any of the site's names.
+    fit: float
+    # Points that trace the site, in metres, each with its share of the weight.
+    points: Floats
+    shares: Floats
+    # How far from one of these points the thing meant may lie.
+    blur_m: float
+
+
+class Gazetteer:
+    """A city's named things."""
+
+    def __init__(self, names: pd.DataFrame, aliases: Mapping[str, str]) -> None:
+        if len(names) and (missing := [column for column in _COLUMNS if column not in names]):
+            raise InputError(f"The table of place names lacks the columns {', '.join(missing)}.")
+        rows = names.reindex(columns=_COLUMNS).dropna(subset=["name", "kind", "lat", "lon"])
+        grouped = rows.groupby(["name", "kind"])
+        rows_by_label = grouped.indices
+        self.names = [str(name) for name, _ in rows_by_label]
+        self.kinds = [str(kind) for _, kind in rows_by_label]
+        self.weights = np.array([KIND_WEIGHTS.get(kind, 1.0) for kind in self.kinds])
+        self.index = NameIndex(self.names, self.kinds, aliases)
+        self._rows = list(rows_by_label.values())
+        self._extents_m = rows.extent_m.fillna(0).to_numpy(float)
+        degrees = rows[["lat", "lon"]].to_numpy(float)
+        middle_lat = np.median(degrees[:, 0]) if len(rows) else 0.0
+        # A flat map is true to a part in a few hundred across a city, far finer than any place name.
+        self._scale = _METRES_PER_DEGREE * np.array([1.0, np.cos(np.radians(middle_lat))])
+        self._points = degrees * self._scale
+
+    def sites(self, words: Sequence[Word], hits: Hits) -> list[Site]:
+        """The distinct places among the names that `words` hit, the likeliest first."""
+        numbers = np.array(sorted(hits.fit_by_name))
+        thinned = [self._thinned(number) for number in numbers]
+        rows = np.concatenate(thinned)
+        names = np.repeat(numbers, [len(some) for some in thinned])
+        fits = np.array([hits.fit_by_name[number] for number in names])
+        reach_m = np.array([_REACH_M.get(self.kinds[number], _USUAL_REACH_M) for number in names])
+        linked = distances_m(self._points[rows], self._points[rows]) <= np.maximum.outer(reach_m, reach_m)
+        sites = [self._site(words, rows[group], names[group], fits[group]) for group in _components(linked)]
+        return sorted(sites, key=lambda site: -site.weight)
+
+    def degrees(self, point: Floats) -> tuple[float, float]:
+        lat, lon = point / self._scale
+        return round(float(lat), 6), round(float(lon), 6)
+
+    def nearest_name(self, place: Place, *, unlike: Mapping[int, float]) -> str | None:
+        """The closest well-known name outside `unlike`, to tell `place` from its namesakes."""
+        known = [
+            number
+            for number, kind in enumerate(self.kinds)
+            if kind in ("locality", "station", "police") and number not in unlike
+        ]
+        if not known:
+            return None
+        points = self._points[[self._rows[number][0] for number in known]]
+        gaps_m = np.linalg.norm(points - np.array([place.lat, place.lon]) * self._scale, axis=1)
+        return tidy(self.names[known[gaps_m.argmin()]])
+
+    def _thinned(self, number: int) -> NDArray[np.intp]:
+        """One row of a name for each map cell, as a road has hundreds."""
+        rows = self._rows[number]
+        if len(rows) == 1:
+            return rows
+        return rows[np.unique(self._points[rows] // _CELL_M, axis=0, return_index=True)[1]]
+
+    def _site(
+        self, words: Sequence[Word], rows: NDArray[np.intp], names: NDArray[np.intp], fits: Floats
+    ) -> Site:
+        _, name_of_row, rows_of_name = np.unique(names, return_inverse=True, return_counts=True)
+        strengths = self.weights[names] * fits
+        weights = strengths / rows_of_name[name_of_row]
+        points = self._points[rows]
+        # Names that fit well fix the centre; the rest only add to the site's weight.
+        shares = weights * fits**2 / (weights * fits**2).sum()
+        gaps_m = distances_m(points, points)
+        centre = int((gaps_m @ shares).argmin())
+        best = names[np.lexsort((strengths, fits))[-1]]
+        kind = _kind_meant(words, self.kinds[best], float(fits.max()))
+        blur_m = _LOCALITY_M if kind == "locality" else _SPOT_M
+        spread_m = _quantile(np.hypot(gaps_m[centre], self._extents_m[rows]), shares, 0.8)
+        name = tidy(self.names[best])
+        place = Place(name, *self.degrees(points[centre]), round(max(blur_m, spread_m), -1), kind)
+        return Site(place, float(weights.sum()), float(fits.max()), points, shares, blur_m)
+
+
+def distances_m(these: Floats, those: Floats) -> Floats:
+    return np.hypot(these[:, :1] - those[:, 0], these[:, 1:] - those[:, 1])
+
+
+def tidy(name: str) -> str:
+    """A name fit to show: official lists shout, though "AIIMS" and "PS" are meant to."""
+    if not name.isupper() or (len(name) <= 5 and " " not in name):
+        return name
+    return " ".join(word if len(word) <= 2 else word.title() for word in name.split())
+
+
+def _kind_meant(words: Sequence[Word], kind: str, fit: float) -> str:
+    """What the writer means: "Saket" is a locality, even if the gazetteer knows only its station."""
+    last = next((word.text for word in reversed(words) if not word.is_part), "")
+    if any(word.text in vocabulary.FLOATING for word in words):
+        return kind
+    if last in vocabulary.ROADS or (kind == "road" and fit > CORE):
+        return "road"
+    if last in vocabulary.SPOTS or last in vocabulary.BUILDINGS:
+        return kind if kind in ("stop", "station") else "landmark"
+    return "landmark" if kind == "landmark" and fit > CORE and last not in vocabulary.ENDINGS else "locality"
+
+
+def _quantile(values: Floats, shares: Floats, level: float) -> float:
+    order = values.argsort()
+    return float(values[order][np.searchsorted(shares[order].cumsum(), level)])
+
+
+def _components(linked: NDArray[np.bool_]) -> list[NDArray[np.bool_]]:
+    """The connected groups of a small graph. SciPy has this, but takes longer to import than a route to find."""
+    groups = []
+    left = np.ones(len(linked), bool)
+    while left.any():
+        group = linked[left.argmax()]
+        while (grown := linked[group].any(axis=0)).sum() > group.sum():
+            group = grown
+        groups.append(group)
+        left &= ~group
+    return groups

@@ -1,0 +1,171 @@
+"""Names and addresses to coordinates, from the city's own files."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import pandas as pd
+
+from ...core.errors import InputError, RunError
+from . import vocabulary
+from .agreement import meeting_point, site_shares
+from .gazetteer import Gazetteer, Place
+from .index import CORE
+from .phrases import Phrase, find_phrases, phrase_of
+from .spelling import Word, key_of, split_words
+from .suggestions import Suggestions
+
+# The share of belief that one bearer of a name needs, to be chosen over the others.
+_CLEAR_LEAD = 0.65
+# Longer text is no address, and a name that long is no name.
+_MOST_WORDS = 60
+# What is known of a thing that is only said to be in or near a place.
+_NEARBY_M = 400.0
+
+
+class UnknownPlaceError(InputError):
+    """No place of the city has this name."""
+
+
+class AmbiguousPlaceError(InputError):
+    """Several places of the city have this name."""
+
+
+class Geocoder:
+    """Locates place names however they are spelt, and answers nothing rather than guess.
+
+    `names` has one row for each mention of a name: name, kind, lat, lon, extent_m. `aliases` maps
+    other names and short forms to names in it. `city_names` say nothing about where in the city a
+    thing is, and are ignored where they stand alone.
+    """
+
+    def __init__(
+        self, names: pd.DataFrame, *, aliases: Mapping[str, str] | None = None, city_names: Sequence[str] = ()
+    ) -> None:
+        self._gazetteer = Gazetteer(names, aliases or {})
+        self._city_keys = {key_of(split_words(name)) for name in city_names}
+        self._context = lru_cache(maxsize=64)(self._phrases_in)
+
+    @classmethod
+    def load(cls, run_folder: Path | str) -> "Geocoder":
+        """The geocoder of a published run."""
+        folder = Path(run_folder)
+        try:
+            names = pd.read_parquet(folder / "places.parquet")
+            settings = json.loads((folder / "manifest.json").read_text(encoding="utf-8")).get("settings", {})
+        except (OSError, ValueError) as error:
+            raise RunError(
+                f"The place names of the run in {folder} cannot be read ({error}). "
+                "Give places as LAT,LON, or make a new run with `saferoutes scores`."
+            ) from error
+        places = settings.get("places", {})
+        city_names = [settings.get("name", ""), *places.get("city_names", ())]
+        return cls(names, aliases=places.get("aliases"), city_names=city_names)
+
+    def locate(self, name: str, *, context: str = "") -> Place | None:
+        """Where `name` is. `context`, the text around it, settles which of several namesakes is meant."""
+        words = split_words(name)[:_MOST_WORDS]
+        phrase = self._as_one_name(words)
+        if phrase is None:
+            return self._as_several_names(words)
+        others = []
+        if context and len(phrase.sites) > 1:
+            others = self._context(re.sub(re.escape(name), ",", context, flags=re.IGNORECASE))
+        shares = site_shares(phrase, others)
+        if shares.max() < _CLEAR_LEAD:
+            return None
+        place = phrase.sites[shares.argmax()].place
+        if phrase.last - phrase.first < len(words):
+            return replace(place, precision_m=max(place.precision_m, _NEARBY_M))
+        return place
+
+    def locate_address(self, text: str) -> Place | None:
+        """Where the landmarks, roads and localities of a freely typed address agree."""
+        words = split_words(text)[:_MOST_WORDS]
+        return meeting_point(self._gazetteer, self._phrases(words, typos=True))
+
+    def resolve(self, name: str) -> Place:
+        """The place that a traveller means, or an error that says what to type instead."""
+        if place := self.locate(name):
+            return place
+        if phrase := self._as_one_name(split_words(name)[:_MOST_WORDS]):
+            rivals = "".join(
+                f"\n  {place.name} ({place.lat:.5f},{place.lon:.5f})"
+                for place in self._suggestions.told_apart(name, phrase.sites[:5])
+            )
+            raise AmbiguousPlaceError(
+                f"{name!r} is the name of several places. Add the locality, or give LAT,LON:{rivals}"
+            )
+        near = self._suggestions.spelt_like(name)
+        hint = f"Did you mean {' or '.join(map(repr, near))}? Otherwise try" if near else "Try"
+        raise UnknownPlaceError(
+            f"No place called {name!r} is known. {hint} a station or landmark, or LAT,LON."
+        )
+
+    def suggest(self, prefix: str, limit: int = 8) -> list[Place]:
+        """Places whose names begin as `prefix` does, the best known first."""
+        return self._suggestions.starting_with(prefix, limit)
+
+    def spans(self, text: str) -> list[tuple[int, int, float]]:
+        """Start, end and weight of each known name in `text`. A lone bus stop weighs 1, a locality over 3."""
+        words = split_words(text)
+        return [
+            (words[phrase.first].start, words[phrase.last - 1].end, phrase.sites[0].weight)
+            for phrase in self._phrases(words, typos=False)
+            if phrase.sites[0].fit >= CORE
+        ]
+
+    def is_city(self, name: str) -> bool:
+        """Whether `name` is the whole city or a compass quarter of it, such as "north-east Delhi"."""
+        return self._is_city(split_words(name))
+
+    def _is_city(self, words: Sequence[Word]) -> bool:
+        rest = [word for word in words if word.text not in vocabulary.QUARTERS]
+        return bool(rest) and key_of(rest) in self._city_keys
+
+    @cached_property
+    def _suggestions(self) -> Suggestions:
+        return Suggestions(self._gazetteer)
+
+    def _phrases(self, words: Sequence[Word], *, typos: bool) -> list[Phrase]:
+        """The known names among `words`, each once."""
+        found = find_phrases(self._gazetteer, words, typos=typos)
+        return [phrase for phrase in found if not self._is_city(words[phrase.first : phrase.last])]
+
+    def _phrases_in(self, text: str) -> list[Phrase]:
+        return [
+            phrase for phrase in self._phrases(split_words(text), typos=False) if phrase.sites[0].weight >= 2
+        ]
+
+    def _as_one_name(self, words: Sequence[Word]) -> Phrase | None:
+        """The longest known name that leaves out only words such as "near", "flyover" and "Block C"."""
+        spare = [word.is_descriptor or word.text in vocabulary.LINKS for word in words]
+        runs = [
+            (first, last)
+            for first in range(len(words))
+            for last in range(len(words), first, -1)
+            if all(spare[:first]) and all(spare[last:])
+        ]
+        for typos in (False, True):
+            for first, last in sorted(runs, key=lambda run: run[0] - run[1]):
+                if self._is_city(words[first:last]):
+                    return None
+                if hits := self._gazetteer.index.look_up(words[first:last], typos=typos):
+                    phrase = phrase_of(self._gazetteer, words, first, last, hits)
+                    is_whole = last - first == len(words) and not hits.cost
+                    if phrase.sites[0].weight >= (0.3 if is_whole else 0.7):
+                        return phrase
+        return None
+
+    def _as_several_names(self, words: Sequence[Word]) -> Place | None:
+        """A name such as "Max Hospital, Saket", of which every telling word is known."""
+        phrases = find_phrases(self._gazetteer, words, typos=True)
+        covered = {position for phrase in phrases for position in range(phrase.first, phrase.last)}
+        left_out = [word for position, word in enumerate(words) if position not in covered]
+        if not all(word.is_generic or self._is_city([word]) for word in left_out):
+            return None
+        phrases = [phrase for phrase in phrases if not self._is_city(words[phrase.first : phrase.last])]
+        return meeting_point(self._gazetteer, phrases)

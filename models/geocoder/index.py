@@ -1,0 +1,141 @@
+"""Finds the names, and the parts of names, that a few words may stand for."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from . import vocabulary
+from .spelling import Word, key_of, respelling_cost, skeleton, split_key, split_words, tolerance
+
+LONGEST_NAME_WORDS = 7
+
+# How well a phrase stands for a name that holds it.
+WHOLE = 1.0
+CORE = 0.7  # "Saket" in "Saket Metro Station"
+INITIALS = 0.5  # "KG Marg" for "Kasturba Gandhi Marg"
+INSIDE = 0.35  # "Saket" in "Max Hospital Saket"
+NAMESAKE = 0.15  # "Ashok Nagar" in "New Ashok Nagar"
+
+# One label often holds several names: "Uttam Nagar / A1 Janak Puri", "Jharoda Village (Burari)".
+_BETWEEN_NAMES = re.compile(r"[/(),;]| - ")
+_BINDING = vocabulary.ENDINGS | vocabulary.ROADS
+_METRO_STATION = split_words("metro station")
+_POLICE_STATION = split_words("police station")
+
+
+class Hits(NamedTuple):
+    """The names that a phrase may stand for."""
+
+    fit_by_name: dict[int, float]
+    # How far the phrase's spelling is from the nearest of them; 0 when it is the same.
+    cost: float
+
+
+class NameIndex:
+    """Every name under each key that it answers to. Names are known by their position in `names`."""
+
+    def __init__(self, names: Sequence[str], kinds: Sequence[str], aliases: Mapping[str, str]) -> None:
+        self._fits: dict[str, dict[int, float]] = defaultdict(dict)
+        for number, (name, kind) in enumerate(zip(names, kinds, strict=True)):
+            for key, fit in _keys(name, kind):
+                fits = self._fits[key]
+                if fit > fits.get(number, 0.0):
+                    fits[number] = fit
+        self._aliases = {
+            key_of(split_words(alias)): key_of(split_words(name)) for alias, name in aliases.items()
+        }
+
+    def look_up(self, words: Sequence[Word], *, typos: bool = False) -> Hits | None:
+        """Names spelt like `words` but for their vowels; with `typos`, and at some cost, any near spelling."""
+        if not words or (len(words) == 1 and words[0].is_generic and key_of(words) not in self._aliases):
+            return None
+        key, limit = key_of(words), tolerance(words)
+        costs = self._within(key, self._by_skeleton.get(skeleton(key), ()) if limit else (), limit)
+        if self._under(key):
+            costs[key] = 0.0
+        if typos and not costs and limit >= 0.4:
+            near = process.extract(key, self._spellings, scorer=OSA.distance, score_cutoff=2, limit=12)
+            costs = self._within(key, [spelling for spelling, _, _ in near], limit)
+        if not costs:
+            return None
+        least = min(costs.values())
+        merged: dict[int, float] = {}
+        for spelling, cost in costs.items():
+            for number, fit in self._under(spelling).items():
+                merged[number] = max(merged.get(number, 0.0), fit * (1.0 if cost == least else 0.4))
+        return Hits(merged, least) if merged else None
+
+    def _under(self, key: str) -> dict[int, float]:
+        name, parts = split_key(key)
+        meant = self._aliases.get(key) or self._aliases.get(name, "") + parts
+        return self._fits.get(key, {}) | self._fits.get(meant, {})
+
+    @staticmethod
+    def _within(key: str, spellings: Sequence[str], limit: float) -> dict[str, float]:
+        name, parts = split_key(key)
+        costs = {
+            spelling: respelling_cost(name, split_key(spelling)[0])
+            for spelling in spellings
+            if split_key(spelling)[1] == parts  # Sector 12 is no misspelling of Sector 13.
+        }
+        return {spelling: cost for spelling, cost in costs.items() if cost <= limit}
+
+    @cached_property
+    def _spellings(self) -> list[str]:
+        return [*self._fits, *self._aliases]
+
+    @cached_property
+    def _by_skeleton(self) -> dict[str, list[str]]:
+        grouped = defaultdict(list)
+        for key in self._spellings:
+            grouped[skeleton(key)].append(key)
+        return grouped
+
+
+def _keys(label: str, kind: str) -> Iterator[tuple[str, float]]:
+    names = [words for name in _BETWEEN_NAMES.split(label) if (words := split_words(name))]
+    if len(names) > 1:
+        yield key_of([word for words in names for word in words]), WHOLE
+    for position, words in enumerate(names):
+        # What follows the first name mostly says where it is.
+        share = WHOLE if position == 0 else CORE
+        for key, fit in _phrases(words, kind):
+            yield key, fit * share
+        implied = {"station": _METRO_STATION, "police": _POLICE_STATION}.get(kind)
+        if implied and all(word.text != implied[0].text for word in words):
+            yield key_of([*words, *implied]), WHOLE
+
+
+def _phrases(words: list[Word], kind: str) -> Iterator[tuple[str, float]]:
+    """The name itself, its initials, and each run of its words that could be a name too."""
+    if any(not word.is_part for word in words):
+        yield key_of(words), WHOLE
+    count = len(words)
+    for start in range(count):
+        for end in range(start + 1, min(count, start + LONGEST_NAME_WORDS) + 1):
+            if end - start < count and (fit := _fit_of_run(words, start, end)):
+                yield key_of(words[start:end]), fit
+    plain = [word for word in words if not word.is_part]
+    if kind != "landmark" and 3 <= len(plain) <= 5:
+        initials = split_words(" ".join(word.text[:1] for word in plain))
+        yield key_of([*initials[:-1], plain[-1]]), INITIALS
+
+
+def _fit_of_run(words: list[Word], start: int, end: int) -> float:
+    run = words[start:end]
+    if end < len(words) and words[end].text in _BINDING:
+        return 0.0
+    if start and run[0].text in _BINDING:
+        return 0.0
+    if all(word.is_generic or len(word.text) < 3 for word in run):
+        # "New Town" and "R K Puram" are names, when nothing but a descriptor is left out.
+        is_core = all(word.is_descriptor for word in words[:start] + words[end:])
+        return CORE if is_core and sum(not word.is_descriptor for word in run) > 1 else 0.0
+    if start and words[start - 1].text in vocabulary.QUALIFIERS:
+        return NAMESAKE
+    return CORE if all(word.is_descriptor for word in words[:start] + words[end:]) else INSIDE

@@ -1,0 +1,72 @@
+"""Names to offer someone who is typing, or who typed one that is unknown."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from rapidfuzz import fuzz, process
+
+from .gazetteer import Gazetteer, Place, Site, tidy
+from .index import WHOLE, Hits
+from .spelling import key_of, split_words
+
+_MOST_NAMESAKES = 3
+
+
+class Suggestions:
+    """The gazetteer's names, one for each way of saying them, the best known first."""
+
+    def __init__(self, gazetteer: Gazetteer) -> None:
+        self._gazetteer = gazetteer
+        self._numbers: dict[str, list[int]] = {}
+        for number in np.argsort(-gazetteer.weights, kind="stable").tolist():
+            self._numbers.setdefault(key_of(split_words(gazetteer.names[number])), []).append(number)
+        self._keys = sorted(
+            self._numbers, key=lambda key: (-gazetteer.weights[self._numbers[key]].sum(), len(key), key)
+        )
+        self._names = [tidy(gazetteer.names[self._numbers[key][0]]) for key in self._keys]
+        self._lowered = [f" {name.casefold()}" for name in self._names]
+        self._places = lru_cache(maxsize=4096)(self._places_of)
+
+    def starting_with(self, prefix: str, limit: int) -> list[Place]:
+        typed = " " + " ".join(prefix.casefold().split())
+        words = split_words(prefix)
+        if not words or limit < 1:
+            return []
+        key = key_of(words)
+        # A whole name or an alias comes first, then names that begin so, then names with such a word.
+        hits = self._gazetteer.index.look_up(words)
+        places = []
+        if hits and (site := self._gazetteer.sites(words, hits)[0]).weight >= 3:
+            places = self._places(self._keys.index(key_of(split_words(site.place.name))))[:1]
+        begun = [i for i, name in enumerate(self._lowered) if name.startswith(typed)]
+        begun += [i for i, other in enumerate(self._keys) if other.startswith(key)]
+        begun += [i for i, name in enumerate(self._lowered) if typed in name]
+        for position in dict.fromkeys(begun):
+            if len(places) >= limit:
+                break
+            places += [place for place in self._places(position) if place not in places]
+        return places[:limit]
+
+    def spelt_like(self, name: str) -> list[str]:
+        near = process.extract(
+            key_of(split_words(name)), self._keys, scorer=fuzz.ratio, score_cutoff=75, limit=3
+        )
+        return [self._names[position] for _, _, position in near]
+
+    def told_apart(self, name: str, sites: Sequence[Site]) -> list[Place]:
+        """The places of one name, each labelled with a neighbour."""
+        hits = self._gazetteer.index.look_up(split_words(name), typos=True)
+        places = []
+        for site in sites:
+            neighbour = self._gazetteer.nearest_name(site.place, unlike=hits.fit_by_name if hits else {})
+            label = f"{site.place.name}, near {neighbour}" if neighbour else site.place.name
+            places.append(replace(site.place, name=label))
+        return places
+
+    def _places_of(self, position: int) -> list[Place]:
+        name = self._names[position]
+        hits = Hits(dict.fromkeys(self._numbers[self._keys[position]], WHOLE), 0.0)
+        sites = self._gazetteer.sites(split_words(name), hits)[:_MOST_NAMESAKES]
+        return [sites[0].place] if len(sites) == 1 else self.told_apart(name, sites)

@@ -1,0 +1,137 @@
+"""The words of English and Hindi addresses, sorted by the part each plays in a place name.
+
+Nothing here belongs to one city: a city's own short forms are aliases in its settings.
+"""
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Each standard word, with the other ways it is written.
+_VARIANTS = {
+    "apartment": "apartments apt apts aptt appt apptt अपार्टमेंट",
+    "avenue": "ave",
+    "bazar": "bazaar bajar bzr बाजार",
+    "block": "blk ब्लॉक ब्लाक",
+    "border": "बॉर्डर बार्डर बोर्डर",
+    "bridge": "pul pull setu पुल ब्रिज सेतु",
+    "cantonment": "cantt cant contonment कैंट",
+    "captain": "capt",
+    "centre": "center सेंटर",
+    "chaudhary": "choudhary chowdhary",
+    "chowk": "chauk chk चौक",
+    "college": "collage clg कॉलेज कालेज",
+    "colony": "clny कॉलोनी कालोनी",
+    "court": "courts कोर्ट",
+    "crossing": "xing crosing chauraha junction intersection redlight tpoint चौराहा चौराहे",
+    "depot": "depo डिपो",
+    "district": "distt dist",
+    "east": "ईस्ट पूर्वी",
+    "enclave": "encl enclv एन्क्लेव एंक्लेव",
+    "extension": "ext extn extention एक्सटेंशन",
+    "flyover": "flyovr फ्लाईओवर फ्लाइओवर",
+    "garden": "gardens gdn गार्डन",
+    "gate": "गेट",
+    "government": "govt gov",
+    "gurudwara": "gurdwara गुरुद्वारा गुरुद्वारे",
+    "hospital": "hosp aspatal हॉस्पिटल हास्पिटल अस्पताल",
+    "industrial": "indl",
+    "lane": "ln",
+    "mandir": "temple मंदिर मन्दिर",
+    "market": "mkt मार्केट मार्किट",
+    "metrostation": "metro मेट्रो",
+    "mor": "mod more morh मोड",
+    "nagar": "ngr",
+    "new": "न्यू",
+    "number": "no",
+    "opposite": "opp",
+    "near": "nr",
+    "outer": "आउटर",
+    "phase": "ph part फेज फेस",
+    "place": "प्लेस",
+    "pocket": "pkt पॉकेट",
+    "policestation": "ps thana थाना थाने",
+    "railway": "rly रेलवे",
+    "road": "rd marg रोड मार्ग",
+    "school": "scl स्कूल",
+    "sector": "sec sect सेक्टर",
+    "south": "साउथ",
+    "station": "stn स्टेशन",
+    "town": "टाउन",
+    "underpass": "subway अंडरपास",
+    "village": "vill gaon gaun गांव गाँव",
+    "west": "वेस्ट",
+}
+STANDARD_WORDS = {variant: word for word, variants in _VARIANTS.items() for variant in variants.split()}
+
+# Pairs of words that act as one.
+COMPOUNDS = {
+    ("bus", "stand"): "busstop",
+    ("bus", "stop"): "busstop",
+    ("bus", "terminal"): "terminal",
+    ("fly", "over"): "flyover",
+    ("metrostation", "station"): "metrostation",
+    ("national", "highway"): "nh",
+    ("p", "s"): "policestation",
+    ("police", "station"): "policestation",
+    ("railway", "station"): "railwaystation",
+    ("red", "light"): "crossing",
+    ("t", "point"): "crossing",
+    ("traffic", "signal"): "crossing",
+    ("under", "pass"): "underpass",
+}
+
+ROMAN_NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "ist": "1", "iind": "2", "iiird": "3"}
+
+# Followed by a number or a letter, these name a part of a locality.
+DIVISIONS = _words("sector block pocket phase number")
+
+# Written before or after the name, as the writer likes.
+FLOATING = _words("policestation metrostation")
+
+# The second half of a name: Ashok Vihar is not Ashok Nagar, and "Ashok" is neither.
+ENDINGS = _words(
+    """nagar nagri vihar pur puri pura puram ganj gunj bagh kunj garh garhi abad sarai enclave colony
+    garden park niketan lok khas town estate place kuan khera basti mohalla kalan khurd dairy camp
+    apartment gate wala walan"""
+)
+
+ROADS = _words("road lane street avenue path gali highway expressway bypass boulevard drive")
+
+# A spot that takes its name from the locality around it.
+SPOTS = _words(
+    """crossing chowk mor flyover underpass bridge busstop terminal depot metrostation policestation
+    railwaystation station border roundabout circle cut toll isbt"""
+)
+
+BUILDINGS = _words(
+    """hospital school college university mandir masjid mosque church gurudwara dargah mall hotel cinema
+    stadium court bhawan bhavan house office bank club museum library jail airport tower complex centre
+    fort qila ghat ground maidan institute hostel plaza"""
+)
+
+# A name stays in the same neighbourhood when one of these is added or dropped.
+DESCRIPTORS = SPOTS | _words(
+    """village area market bazar mandi main extension industrial locality neighbourhood side jj east west
+    north south central district complex forest drain slum"""
+)
+
+# These tell a place from its namesake: New Ashok Nagar is far from Ashok Nagar.
+QUALIFIERS = _words("new old outer inner")
+
+LINKS = _words(
+    """near opposite behind beside outside inside under below front infront back next adjacent towards
+    toward from to at in on of the and by via between out ke ki ka se pas samne"""
+)
+
+# Things that every neighbourhood has. Words from these lists alone name no place.
+GENERIC = (ENDINGS | ROADS | BUILDINGS | DESCRIPTORS | DIVISIONS | QUALIFIERS | LINKS) | _words(
+    """petrol pump cng atm shop store wine sweets public government primary senior secondary service
+    footpath parking booth police post picket bus stand stop railway line nala fire telephone exchange
+    dispensary clinic restaurant showroom flats flat floor corner point light city home general medical
+    water tank power community hall building factory farm entry exit traffic foot over way a an"""
+)
+
+# With the city's name, these mean a large part of it.
+QUARTERS = _words("north south east west northeast northwest southeast southwest central outer")
