@@ -1,13 +1,16 @@
 """Merges the many mentions of a name (a ward, its bus stops, its police station) into distinct sites."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...core.errors import InputError
+from ...core.files import digest
 from . import vocabulary
 from .index import CORE, Hits, NameIndex
 from .spelling import Word
@@ -81,18 +84,27 @@ class Gazetteer:
         # A flat map is true to a part in a few hundred across a city, far finer than any place name.
         self._scale = _METRES_PER_DEGREE * np.array([1.0, np.cos(np.radians(middle_lat))])
         self._points = degrees * self._scale
+        self._merged = lru_cache(maxsize=8192)(self._merge)
 
     def sites(self, words: Sequence[Word], hits: Hits) -> list[Site]:
         """The distinct places among the names that `words` hit, the likeliest first."""
-        numbers = np.array(sorted(hits.fit_by_name))
+        return self._merged(_head(words), tuple(sorted(hits.fit_by_name.items())))
+
+    def _merge(self, head: str, fit_by_name: tuple[tuple[int, float], ...]) -> list[Site]:
+        numbers, name_fits = zip(*fit_by_name, strict=True)
         thinned = [self._thinned(number) for number in numbers]
         rows = np.concatenate(thinned)
-        names = np.repeat(numbers, [len(some) for some in thinned])
-        fits = np.array([hits.fit_by_name[number] for number in names])
+        counts = [len(some) for some in thinned]
+        names, fits = np.repeat(numbers, counts), np.repeat(name_fits, counts)
         reach_m = np.array([_REACH_M.get(self.kinds[number], _USUAL_REACH_M) for number in names])
         linked = distances_m(self._points[rows], self._points[rows]) <= np.maximum.outer(reach_m, reach_m)
-        sites = [self._site(words, rows[group], names[group], fits[group]) for group in _components(linked)]
+        sites = [self._site(head, rows[group], names[group], fits[group]) for group in _components(linked)]
         return sorted(sites, key=lambda site: -site.weight)
+
+    def fingerprint(self) -> str:
+        numbers = np.column_stack([self._points, self._extents_m])
+        ordered = b"".join(numbers[rows].tobytes() for rows in self._rows)
+        return digest(self.names, self.kinds, hashlib.sha256(ordered).hexdigest())
 
     def degrees(self, point: Floats) -> tuple[float, float]:
         lat, lon = point / self._scale
@@ -118,9 +130,7 @@ class Gazetteer:
             return rows
         return rows[np.unique(self._points[rows] // _CELL_M, axis=0, return_index=True)[1]]
 
-    def _site(
-        self, words: Sequence[Word], rows: NDArray[np.intp], names: NDArray[np.intp], fits: Floats
-    ) -> Site:
+    def _site(self, head: str, rows: NDArray[np.intp], names: NDArray[np.intp], fits: Floats) -> Site:
         _, name_of_row, rows_of_name = np.unique(names, return_inverse=True, return_counts=True)
         strengths = self.weights[names] * fits
         weights = strengths / rows_of_name[name_of_row]
@@ -130,7 +140,7 @@ class Gazetteer:
         gaps_m = distances_m(points, points)
         centre = int((gaps_m @ shares).argmin())
         best = names[np.lexsort((strengths, fits))[-1]]
-        kind = _kind_meant(words, self.kinds[best], float(fits.max()))
+        kind = _kind_meant(head, self.kinds[best], float(fits.max()))
         blur_m = _LOCALITY_M if kind == "locality" else _SPOT_M
         spread_m = _quantile(np.hypot(gaps_m[centre], self._extents_m[rows]), shares, 0.8)
         name = tidy(self.names[best])
@@ -149,16 +159,19 @@ def tidy(name: str) -> str:
     return " ".join(word if len(word) <= 2 else word.title() for word in name.split())
 
 
-def _kind_meant(words: Sequence[Word], kind: str, fit: float) -> str:
+def _head(words: Sequence[Word]) -> str:
+    """The word that says what kind of thing a name is: its last, or "metro station" wherever that stands."""
+    telling = [word.text for word in words if word.text in vocabulary.FLOATING]
+    return (telling or [word.text for word in words if not word.is_part] or [""])[-1]
+
+
+def _kind_meant(head: str, kind: str, fit: float) -> str:
     """What the writer means: "Saket" is a locality, even if the gazetteer knows only its station."""
-    last = next((word.text for word in reversed(words) if not word.is_part), "")
-    if any(word.text in vocabulary.FLOATING for word in words):
-        return kind
-    if last in vocabulary.ROADS or (kind == "road" and fit > CORE):
+    if head in vocabulary.ROADS or (kind == "road" and fit > CORE and head not in vocabulary.ENDINGS):
         return "road"
-    if last in vocabulary.SPOTS or last in vocabulary.BUILDINGS:
-        return kind if kind in ("stop", "station") else "landmark"
-    return "landmark" if kind == "landmark" and fit > CORE and last not in vocabulary.ENDINGS else "locality"
+    if head in vocabulary.SPOTS or head in vocabulary.BUILDINGS:
+        return kind if kind in ("stop", "station", "police") else "landmark"
+    return "landmark" if kind == "landmark" and fit > CORE and head not in vocabulary.ENDINGS else "locality"
 
 
 def _quantile(values: Floats, shares: Floats, level: float) -> float:
@@ -167,7 +180,7 @@ def _quantile(values: Floats, shares: Floats, level: float) -> float:
 
 
 def _components(linked: NDArray[np.bool_]) -> list[NDArray[np.bool_]]:
-    """The connected groups of a small graph. SciPy has this, but takes longer to import than a route to find."""
+    """The connected groups of a small graph. Importing SciPy for this would slow every `route` command."""
     groups = []
     left = np.ones(len(linked), bool)
     while left.any():

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...core.errors import InputError, RunError
+from ...core.files import digest
 from . import vocabulary
 from .agreement import meeting_point, site_shares
 from .gazetteer import Gazetteer, Place
@@ -18,6 +19,8 @@ from .phrases import Phrase, find_phrases, phrase_of
 from .spelling import Word, key_of, split_words
 from .suggestions import Suggestions
 
+# Raise this when a change to this package alters answers, so that results built on them are not reused.
+_VERSION = 1
 # The share of belief that one bearer of a name needs, to be chosen over the others.
 _CLEAR_LEAD = 0.65
 # Longer text is no address, and a name that long is no name.
@@ -45,7 +48,8 @@ class Geocoder:
     def __init__(
         self, names: pd.DataFrame, *, aliases: Mapping[str, str] | None = None, city_names: Sequence[str] = ()
     ) -> None:
-        self._gazetteer = Gazetteer(names, aliases or {})
+        self._aliases = dict(aliases or {})
+        self._gazetteer = Gazetteer(names, self._aliases)
         self._city_keys = {key_of(split_words(name)) for name in city_names}
         self._context = lru_cache(maxsize=64)(self._phrases_in)
 
@@ -62,7 +66,7 @@ class Geocoder:
                 "Give places as LAT,LON, or make a new run with `saferoutes scores`."
             ) from error
         places = settings.get("places", {})
-        city_names = [settings.get("name", ""), *places.get("city_names", ())]
+        city_names = [settings.get("title", ""), *places.get("city_names", ())]
         return cls(names, aliases=places.get("aliases"), city_names=city_names)
 
     def locate(self, name: str, *, context: str = "") -> Place | None:
@@ -109,14 +113,18 @@ class Geocoder:
         """Places whose names begin as `prefix` does, the best known first."""
         return self._suggestions.starting_with(prefix, limit)
 
-    def spans(self, text: str) -> list[tuple[int, int, float]]:
-        """Start, end and weight of each known name in `text`. A lone bus stop weighs 1, a locality over 3."""
-        words = split_words(text)
+    def known_names(self, words: Sequence[Word]) -> list[tuple[range, float]]:
+        """Each known name among `words`, with its weight: 1 for a lone bus stop, over 3 for a locality."""
         return [
-            (words[phrase.first].start, words[phrase.last - 1].end, phrase.sites[0].weight)
+            (range(phrase.first, phrase.last), phrase.sites[0].weight)
             for phrase in self._phrases(words, typos=False)
             if phrase.sites[0].fit >= CORE
         ]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes whenever an answer might."""
+        return digest(_VERSION, self._gazetteer.fingerprint(), self._aliases, sorted(self._city_keys))
 
     def is_city(self, name: str) -> bool:
         """Whether `name` is the whole city or a compass quarter of it, such as "north-east Delhi"."""
@@ -131,7 +139,7 @@ class Geocoder:
         return Suggestions(self._gazetteer)
 
     def _phrases(self, words: Sequence[Word], *, typos: bool) -> list[Phrase]:
-        """The known names among `words`, each once."""
+        """The known names among `words`, but for the city's own."""
         found = find_phrases(self._gazetteer, words, typos=typos)
         return [phrase for phrase in found if not self._is_city(words[phrase.first : phrase.last])]
 

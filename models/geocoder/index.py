@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -51,15 +51,17 @@ class NameIndex:
         }
 
     def look_up(self, words: Sequence[Word], *, typos: bool = False) -> Hits | None:
-        """Names spelt like `words` but for their vowels; with `typos`, and at some cost, any near spelling."""
-        if not words or (len(words) == 1 and words[0].is_generic and key_of(words) not in self._aliases):
+        """Names spelt like `words` but for their vowels; with `typos`, at some cost, any near spelling."""
+        key = key_of(words)
+        if not words or (len(words) == 1 and words[0].is_generic and key not in self._aliases):
             return None
-        key, limit = key_of(words), tolerance(words)
-        costs = self._within(key, self._by_skeleton.get(skeleton(key), ()) if limit else (), limit)
+        alike = self._by_skeleton.get(skeleton(key))
+        costs = self._within(key, alike, tolerance(words)) if alike else {}
         if self._under(key):
             costs[key] = 0.0
-        if typos and not costs and limit >= 0.4:
-            near = process.extract(key, self._spellings, scorer=OSA.distance, score_cutoff=2, limit=12)
+        if typos and not costs and (limit := tolerance(words)):
+            rivals = self._by_initial.get(key[0], [])
+            near = process.extract(key, rivals, scorer=OSA.distance, score_cutoff=2, limit=12)
             costs = self._within(key, [spelling for spelling, _, _ in near], limit)
         if not costs:
             return None
@@ -86,15 +88,18 @@ class NameIndex:
         return {spelling: cost for spelling, cost in costs.items() if cost <= limit}
 
     @cached_property
-    def _spellings(self) -> list[str]:
-        return [*self._fits, *self._aliases]
+    def _by_initial(self) -> dict[str, list[str]]:
+        return self._grouped(lambda key: key[:1])
 
     @cached_property
     def _by_skeleton(self) -> dict[str, list[str]]:
-        grouped = defaultdict(list)
-        for key in self._spellings:
-            grouped[skeleton(key)].append(key)
-        return grouped
+        return self._grouped(skeleton)
+
+    def _grouped(self, group_of: Callable[[str], str]) -> dict[str, list[str]]:
+        groups = defaultdict(list)
+        for key in (*self._fits, *self._aliases):
+            groups[group_of(key)].append(key)
+        return groups
 
 
 def _keys(label: str, kind: str) -> Iterator[tuple[str, float]]:

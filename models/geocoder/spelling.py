@@ -48,14 +48,14 @@ class Word(NamedTuple):
         return self.is_part or self.text in vocabulary.DESCRIPTORS
 
 
-def split_words(text: str) -> list[Word]:
+def split_words(text: str, start: int = 0, end: int | None = None) -> list[Word]:
     """The words of `text`, with "Sec-21", "B Block" and "police station" each as one."""
     words: list[Word] = []
-    for token in _TOKEN.finditer(text):
-        standard, start = _standard(token[0]), token.start()
+    for token in _TOKEN.finditer(text, start, len(text) if end is None else end):
+        standard, begins = _standard(token[0]), token.start()
         if words and (compound := _compound(words[-1].text, standard)):
-            standard, start = compound, words.pop().start
-        words.append(Word(standard, _sound(standard), start, token.end(), _is_part(standard)))
+            standard, begins = compound, words.pop().start
+        words.append(Word(standard, _sound(standard), begins, token.end(), _is_part(standard)))
     return words
 
 

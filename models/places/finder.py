@@ -1,0 +1,70 @@
+"""Finds the places that a text names, by a neural recogniser and the gazetteer together."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from ...core.cache import cached_map
+from ...core.files import digest
+from ..geocoder import Geocoder
+from . import matching, tagger
+from .matching import Mention
+from .recogniser import Recogniser
+from .tagger import Tag
+
+# Enough sentences to fill batches of like length, and few enough to save progress every few seconds.
+_TEXTS_AT_ONCE = 128
+
+
+class PlaceFinder:
+    """The recogniser knows what a name looks like; the gazetteer knows the city's, in any case or script.
+
+    With a `cache` folder, the model runs, and is loaded, only for texts that it has not read before.
+    """
+
+    def __init__(
+        self,
+        geocoder: Geocoder,
+        recogniser: Recogniser,
+        *,
+        cache: Path | None = None,
+        reduced_precision: bool = True,
+    ) -> None:
+        self.geocoder = geocoder
+        self.model_name = recogniser.name
+        self._cache = cache
+        self._tag = partial(
+            tagger.tag_texts,
+            model=recogniser.source,
+            revision=recogniser.revision,
+            reduced_precision=reduced_precision,
+        )
+        self._tags_fingerprint = digest(
+            recogniser.name, recogniser.revision, reduced_precision, tagger.VERSION
+        )
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes whenever `find` or the geocoder might answer differently."""
+        return digest(self._tags_fingerprint, self.geocoder.fingerprint, matching.VERSION)
+
+    def find(self, texts: Sequence[str]) -> list[list[Mention]]:
+        """The places named in each text, in order and without overlaps. They need not be in the city."""
+        return [
+            matching.mentions(text, tags, self.geocoder)
+            for text, tags in zip(texts, self.tags(texts), strict=True)
+        ]
+
+    def tags(self, texts: Sequence[str]) -> list[list[Tag]]:
+        """What the recogniser alone finds, people and organisations included."""
+        if self._cache is None:
+            return self._tag(texts)
+        stored = cached_map(
+            self._cache,
+            self._tags_fingerprint,
+            texts,
+            self._tag,
+            description="Finding place names",
+            batch_size=_TEXTS_AT_ONCE,
+        )
+        return [[Tag(*tag) for tag in tags] for tags in stored]
