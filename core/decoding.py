@@ -1,0 +1,89 @@
+"""From a file's bytes to text or JSON, however it was saved."""
+
+import codecs
+import gzip
+import json
+import zlib
+from pathlib import Path
+from typing import Any
+
+from . import limits
+from .errors import InputError
+
+# UTF-32 first: its little-endian mark starts like UTF-16's.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+GZIP_MARK = b"\x1f\x8b"
+
+
+def read_bytes(path: Path, limit_bytes: int = limits.TEXT_FILE_BYTES) -> bytes:
+    """The file's content, unpacked if it is gzipped."""
+    try:
+        limits.refuse_if_larger(path, path.stat().st_size, limit_bytes)
+        content = path.read_bytes()
+        if not content.startswith(GZIP_MARK):
+            return content
+        with gzip.open(path) as stream:
+            # Measured in small pieces first, so that refusing a huge file takes no memory.
+            while stream.read(limits.MEGABYTE):
+                limits.refuse_if_larger(path, stream.tell(), limit_bytes)
+        return gzip.decompress(content)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path} is a damaged or cut-off gzip file. Copy or download it again.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and permissions.") from None
+
+
+def read_text(path: Path, code_page: str = "cp1252", limit_bytes: int = limits.TEXT_FILE_BYTES) -> str:
+    """The file as text: Unicode in any form, else `code_page`."""
+    content = read_bytes(path, limit_bytes)
+    encoding = _marked_encoding(content) or ("utf-8" if _is_mostly_utf8(content) else code_page)
+    try:
+        text = content.decode(encoding, "replace" if encoding.startswith("utf-8") else "strict")
+    except UnicodeError:
+        raise InputError(
+            f"{path} is not text in {encoding}. Save it as UTF-8, or name its code page in the city's "
+            'file, as in: encoding = "cp1251"'
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as CSV or JSON, or move it out of the folder.")
+    return text
+
+
+def parse_json(text: str, path: Path) -> Any:
+    try:
+        return json.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be data. Export it again as a table.") from None
+    except ValueError as error:
+        raise InputError(f"{path} is not valid JSON ({error}). Export or download it again.") from None
+
+
+def read_json(path: Path, code_page: str = "cp1252") -> Any:
+    return parse_json(read_text(path, code_page), path)
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: the plain letters of a header leave every other byte zero.
+    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
+    if max(even, odd) > min(len(content), 200) / 8 and min(even, odd) <= max(even, odd) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """One torn character must not turn a whole file of Hindi into Latin letters."""
+    if content.isascii():
+        return True
+    text = content.decode("utf-8", "replace")
+    broken = text.count("\ufffd") - content.count("\ufffd".encode())
+    return broken * 2 <= len(text) - len(text.encode("ascii", "ignore")) - broken

@@ -1,0 +1,108 @@
+"""The tables that every published run holds. Each source declares its own beside its reader."""
+
+from dataclasses import replace
+
+from .schema import Column, Table
+
+BASE_SCORE = 8.0
+MAX_SCORE = 15.0
+SCORES = (0.0, MAX_SCORE)
+INFINITY = float("inf")
+
+LAT = Column("lat", "number", "Latitude, WGS84.", "degrees", between=(-90, 90))
+LON = Column("lon", "number", "Longitude, WGS84.", "degrees", between=(-180, 180))
+FILE = Column("file", "text", "The input file, relative to the inputs folder.")
+ROW = Column("row", "integer", "Its row, line or item, counted from 1; empty for a whole file.", nullable=True)
+REASON = Column("reason", "text", "Why the row was not used; empty where it was.", nullable=True)
+SOURCE = Column("source", "text", "The name of the input folder.")
+EDGE_ID = Column("edge_id", "integer", "The edge; the same in every run while the street is.")
+EVIDENCE_ID = Column("evidence_id", "integer", "The fact; the same in every run while its input is.")
+
+# What a source's table starts with. A rejected row may have no position, or an impossible one.
+ORIGIN = (FILE, ROW, REASON)
+POSITION = (replace(LAT, nullable=True, between=None), replace(LON, nullable=True, between=None))
+
+NODES = Table(
+    "nodes", "junction", [Column("node_id", "integer", "The OpenStreetMap node."), LAT, LON], key="node_id"
+)
+
+STREET_COLUMNS = (
+    EDGE_ID,
+    Column("u", "integer", "The junction where the edge starts."),
+    Column("v", "integer", "The junction where it ends."),
+    Column("length_m", "number", "Length along the street.", "m", between=(0, INFINITY)),
+    Column("can_walk", "boolean", "Whether one may walk it in this direction."),
+    Column("can_drive", "boolean", "Whether a car may drive it in this direction."),
+    Column("name", "text", "The street's name, else its road number.", nullable=True),
+    Column("highway", "text", "The OpenStreetMap road class."),
+    Column("speed_kmh", "number", "A car's usual speed for that class, capped by `maxspeed`.", "km/h"),
+    Column("lit", "boolean", "Whether OpenStreetMap says that it is lit; empty if unknown.", nullable=True),
+    Column("bridge", "boolean", "Whether it is a bridge or flyover."),
+    Column("tunnel", "boolean", "Whether it is a tunnel or underpass."),
+    Column("layer", "integer", "Its level: 0 on the ground, positive above."),
+    Column("osm_way_id", "integer", "The OpenStreetMap way."),
+    Column("osm_node_ids", "integers", "The OpenStreetMap nodes from `u` to `v`."),
+)
+STREET_LINE = Column("geometry", "geometry", "The line from `u` to `v`.")
+
+EDGES = Table(
+    "edges",
+    "street segment and direction",
+    [
+        *STREET_COLUMNS,
+        Column("score", "number", "Safety: 8 plus its contributions, kept in 0 to 15.", between=SCORES),
+        Column("score_night", "number", "The same from `delta_night`.", between=SCORES),
+        Column("rule_score", "number", "Safety by the thesis's rule of fixed steps.", between=SCORES),
+        Column("coverage", "number", "How much is known about the edge: 0 is nothing.", between=(0, 1)),
+        Column("navigability", "number", "How well landmarks mark the edge.", between=SCORES),
+        Column("landmark", "text", "A landmark near its end, for directions.", nullable=True),
+        STREET_LINE,
+    ],
+    key="edge_id",
+)
+
+EVIDENCE = Table(
+    "evidence",
+    "placed fact, whatever its age",
+    [
+        EVIDENCE_ID,
+        SOURCE,
+        Column("kind", "text", "What the fact is, such as `robbery` or `street_lamp`."),
+        Column("factor", "text", "The group of kinds within which it saturates, such as `crime`."),
+        Column("observed_at", "time", "When it happened or was reported; empty if undated.", nullable=True),
+        Column("ends_at", "time", "When it was cleared or resolved, if it was.", nullable=True),
+        Column("precision_m", "number", "How far off its place may be.", "m", between=(0, INFINITY)),
+        Column("strength", "number", "Multiplies its kind's weight; 1 for a plain report."),
+        Column("place", "text", "The name of its place.", nullable=True),
+        Column("url", "text", "Where it was published.", nullable=True),
+        replace(FILE, nullable=True),
+        ROW,
+        Column("geometry", "geometry", "A point, a stretch of road or an area."),
+    ],
+    key="evidence_id",
+)
+
+CONTRIBUTIONS = Table(
+    "contributions",
+    "edge and fact that moved it",
+    [
+        EDGE_ID,
+        EVIDENCE_ID,
+        Column("delta", "number", "What the fact adds to `score`.", "points"),
+        Column("delta_night", "number", "What it adds to `score_night`.", "points"),
+    ],
+)
+
+REJECTED = Table("rejected", "input row not used", [SOURCE, FILE, ROW, replace(REASON, nullable=False)])
+
+PLACES = Table(
+    "places",
+    "name that the geocoder knows",
+    [
+        Column("name", "text", "The name as its source writes it."),
+        Column("kind", "text", "`locality`, `area`, `road`, `stop`, `station`, `police` or `landmark`."),
+        LAT,
+        LON,
+        Column("extent_m", "number", "The radius of the thing itself; 0 for a point.", "m"),
+    ],
+)

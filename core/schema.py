@@ -1,0 +1,122 @@
+"""Declaring a table once: the declaration checks it, writes it as (Geo)Parquet and documents it."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from .errors import RunError
+from .files import replacing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ColumnType = Literal["integer", "number", "boolean", "text", "time", "geometry", "integers", "texts"]
+
+ARROW_TYPES: dict[ColumnType, pa.DataType] = {
+    "integer": pa.int64(),
+    "number": pa.float64(),
+    "boolean": pa.bool_(),
+    "text": pa.string(),
+    "time": pa.timestamp("us", "UTC"),
+    "geometry": pa.binary(),
+    "integers": pa.list_(pa.int64()),
+    "texts": pa.list_(pa.string()),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: ColumnType
+    meaning: str
+    unit: str = ""
+    nullable: bool = False
+    between: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    row_is: str
+    columns: Sequence[Column]
+    key: str | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def path(self, folder: Path) -> Path:
+        return folder / f"{self.name}.parquet"
+
+    def write(self, frame: "pd.DataFrame", path: Path) -> None:
+        """Check the declared columns of `frame` and write them. Geometries are Shapely objects in WGS84."""
+        table = self.check(frame)
+        # Dictionaries only pay for text; trying them on numbers triples the time to write.
+        texts = [column.name for column in self.columns if column.type == "text"]
+        with replacing(path) as scratch:
+            pq.write_table(table, scratch, compression="zstd", use_dictionary=texts, write_page_checksum=True)
+
+    def check(self, frame: "pd.DataFrame") -> pa.Table:
+        table = pa.table({column.name: self._array(frame, column) for column in self.columns})
+        if self.key and pc.count_distinct(table[self.key]).as_py() != len(table):
+            raise self._fault(self.key, "repeats a value")
+        if "geometry" in self.names:
+            table = table.replace_schema_metadata({"geo": _geoparquet_metadata()})
+        return table
+
+    def read(self, path: Path, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+        """The table as a plain frame, with any geometry as Shapely objects."""
+        try:
+            table = pq.read_table(path, columns=columns and list(columns), page_checksum_verification=True)
+        except (pa.ArrowException, OSError) as error:
+            raise RunError(f"{path} cannot be read ({error}). Make it again: saferoutes scores.") from None
+        frame = table.to_pandas()
+        if "geometry" in frame:
+            import shapely
+
+            frame["geometry"] = shapely.from_wkb(frame["geometry"].to_numpy(object, na_value=None))
+        return frame
+
+    def _array(self, frame: "pd.DataFrame", column: Column) -> pa.Array:
+        kind = ARROW_TYPES[column.type]
+        if frame.empty:
+            return pa.array([], kind)
+        if column.name not in frame:
+            raise self._fault(column.name, "is missing")
+        values = frame[column.name]
+        if column.type == "geometry":
+            import shapely
+
+            values = shapely.to_wkb(values.to_numpy(object, na_value=None))
+        try:
+            array = pa.array(values, from_pandas=True)
+            is_blank = array.null_count == len(array)
+            array = pa.nulls(len(array), kind) if is_blank else array.cast(kind, safe=column.type != "time")
+        except pa.ArrowException as error:
+            raise self._fault(column.name, f"is not of type {column.type} ({error})") from None
+        if array.null_count and not column.nullable:
+            raise self._fault(column.name, "has empty values")
+        if column.between and not is_blank:
+            low, high = column.between
+            if pc.min(array).as_py() < low or pc.max(array).as_py() > high:
+                raise self._fault(column.name, f"leaves the range {low} to {high}")
+        return array
+
+    def _fault(self, column: str, cause: str) -> RunError:
+        return RunError(
+            f"Column {column} of table {self.name} {cause}, so it was not written. "
+            "This is a fault in saferoutes: please report it."
+        )
+
+
+def _geoparquet_metadata() -> str:
+    from pyproj import CRS
+
+    column = {"encoding": "WKB", "geometry_types": [], "crs": CRS.from_epsg(4326).to_json_dict()}
+    return json.dumps({"version": "1.1.0", "primary_column": "geometry", "columns": {"geometry": column}})

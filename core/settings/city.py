@@ -1,0 +1,103 @@
+"""A city's settings. `name` and `timezone` make a whole one."""
+
+import codecs
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator, model_validator
+
+from .bus import BusSettings
+from .collect import CollectSettings
+from .crime_stats import CrimeStatsSettings
+from .news import NewsSettings
+from .photos import PhotoSettings
+from .places import PlaceSettings
+from .scoring import ScoringSettings
+from .section import Section
+
+
+class StreetSettings(Section):
+    """Where streets come from when `inputs/osm/` is empty."""
+
+    extract_url: str | None = Field(None, pattern="^https?://")
+    """A PBF or OSM XML file to download. It is tried before Overpass, which asks heavy users to do so."""
+    bounds: tuple[float, float, float, float] | None = None
+    """South, west, north and east, in degrees: the box to ask Overpass for."""
+    overpass_url: str = Field("https://overpass-api.de/api/interpreter", pattern="^https?://")
+    """The Overpass server."""
+
+
+class PoliceSettings(Section):
+    ignore: tuple[str, ...] = ("cyber", "metro", "railway", "rly")
+    """A station with one of these words in its name patrols no street."""
+
+
+class PublishSettings(Section):
+    keep_runs: int = Field(14, ge=2)
+    """Older runs are removed. Two is the least, since a server may still be reading the one before."""
+    max_streets_lost: float = Field(0.2, ge=0, le=1)
+    """A run that loses this share of the last run's street length is held back: cities change slowly."""
+    max_mean_shift: float = Field(1.0, ge=0)
+    """So is one whose scores move this many points on average: a night's news moves a few streets."""
+
+
+class City(Section):
+    name: str = Field(pattern=r"^\w[\w-]*$", max_length=64)
+    """Names the city's folder under `--data`."""
+    timezone: str
+    """An IANA name. Times written without a zone are read in it."""
+    title: str = ""
+    """The name that people and newspapers use. By default, `name` with capitals."""
+    fictional: bool = False
+    """Marks every output as made up."""
+    day_first: bool | None = None
+    """Whether 03/04/2024 is 3 April. Unset, a file must show its order by some day above 12."""
+    encoding: str = "cp1252"
+    """The code page of text files that are not Unicode."""
+    columns: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """Headers that are not recognised, by input folder: `[columns.incidents]`, `date = "Occurred"`."""
+    incident_types: dict[str, str] = Field(default_factory=dict)
+    """The kind meant by a register's own wording, where it is not recognised: `"IPC 392" = "robbery"`."""
+
+    streets: StreetSettings = StreetSettings()
+    police: PoliceSettings = PoliceSettings()
+    places: PlaceSettings = PlaceSettings()
+    news: NewsSettings = NewsSettings()
+    bus: BusSettings = BusSettings()
+    photos: PhotoSettings = PhotoSettings()
+    crime_stats: CrimeStatsSettings = CrimeStatsSettings()
+    collect: CollectSettings = CollectSettings()
+    scoring: ScoringSettings = ScoringSettings()
+    publish: PublishSettings = PublishSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _title_from_name(cls, given: Any) -> Any:
+        if isinstance(given, dict) and not given.get("title"):
+            return given | {"title": str(given.get("name", "")).replace("_", " ").replace("-", " ").title()}
+        return given
+
+    @model_validator(mode="after")
+    def _known_incident_kinds(self) -> "City":
+        for wording, kind in self.incident_types.items():
+            if kind not in self.scoring.kinds:
+                raise ValueError(f'incident_types: "{wording}" names "{kind}", which is not in scoring.kinds')
+        return self
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_timezone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f'"{name}" is no time zone; use an IANA name such as "Asia/Kolkata"') from None
+        return name
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            "".encode(codecs.lookup(name).name)
+        except LookupError:
+            raise ValueError(f'"{name}" is no text encoding; use a name such as "cp1252"') from None
+        return name

@@ -1,0 +1,7 @@
+"""Settings under `[photos]`."""
+
+from .section import Section
+
+
+class PhotoSettings(Section):
+    """Settings under `[photos]`."""

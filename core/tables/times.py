@@ -1,0 +1,135 @@
+"""Dates and times as people and programs write them, as UTC. What cannot be read becomes empty."""
+
+import re
+from datetime import UTC, datetime, tzinfo
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+from dateutil import parser, tz
+
+from ..errors import InputError
+from .values import as_text
+
+UTC_TIME = "datetime64[us, UTC]"
+ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?"
+DAY_AND_MONTH = r"^(?:[A-Za-z]+,? +)?([0-9]{1,2}) ?[-/. ] ?([0-9]{1,2}) ?[-/. ] ?(?:[0-9]{4}|[0-9]{2})(?:\D|$)"
+EARLIEST, LATEST = pd.Timestamp("1900-01-01", tz=UTC), pd.Timestamp("2200-01-01", tz=UTC)
+SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
+SPREADSHEET_DAYS = (20_000, 80_000)  # 1954 to 2119
+
+
+def as_time(cells: pd.Series, timezone: str, day_first: bool | None) -> pd.Series:
+    """Times without a zone are in `timezone`. Raises where the order of day and month cannot be known."""
+    if cells.dtype.kind == "M":
+        times = _in_utc(cells, timezone)
+    elif cells.dtype.kind in "iuf":
+        times = _from_numbers(cells.astype(float), timezone)
+    else:
+        codes, distinct = pd.factorize(as_text(cells))
+        parsed = _from_text(pd.Series(distinct, dtype="str"), timezone, day_first)
+        times = pd.Series(parsed.array.take(codes, allow_fill=True), cells.index)
+    return times.where(times.between(EARLIEST, LATEST))
+
+
+def parse_moment(text: str, timezone: str, day_first: bool | None, option: str) -> pd.Timestamp:
+    """One date or time typed after a command's `option`."""
+    moment = as_time(pd.Series([text], dtype="str"), timezone, day_first).iloc[0]
+    if pd.isna(moment):
+        raise InputError(f'{option} "{text}" is not a date. Write it as 2025-05-01 or "2025-05-01 21:30".')
+    return moment
+
+
+def _in_utc(times: pd.Series, timezone: str) -> pd.Series:
+    if times.dt.tz is None:
+        # An hour that the clocks repeat is taken as its first pass.
+        times = times.where(times.between(EARLIEST.tz_localize(None), LATEST.tz_localize(None)))
+        times = times.dt.tz_localize(timezone, np.ones(len(times), bool), nonexistent="shift_forward")
+    return times.dt.tz_convert(UTC).astype(UTC_TIME)
+
+
+def _from_numbers(numbers: pd.Series, timezone: str) -> pd.Series:
+    """Unix seconds or milliseconds, 20240131, or a spreadsheet's count of days: their sizes do not overlap."""
+    seconds = numbers.where(numbers < 1e11, numbers / 1000)
+    seconds = seconds.where(seconds.between(1e8, LATEST.timestamp()))
+    times = pd.to_datetime((seconds * 1000).round(), unit="ms", utc=True).astype(UTC_TIME)
+    days = numbers[numbers.between(*SPREADSHEET_DAYS)]
+    packed = numbers[numbers.between(19_000_101, 22_000_101)].astype("int64").astype("str")
+    long_packed = numbers[numbers.between(19e12, 22e12)].astype("int64").astype("str")
+    for local in (
+        SPREADSHEET_EPOCH + pd.to_timedelta((days * 86_400).round(), unit="s"),
+        pd.to_datetime(packed, format="%Y%m%d", errors="coerce"),
+        pd.to_datetime(long_packed, format="%Y%m%d%H%M%S", errors="coerce"),
+    ):
+        if len(local):
+            times = times.fillna(_in_utc(local, timezone))
+    return times
+
+
+def _from_text(texts: pd.Series, timezone: str, day_first: bool | None) -> pd.Series:
+    is_number = texts.str.fullmatch(r"[0-9]{1,16}(?:[.,][0-9]+)?")
+    is_local = texts.str.fullmatch(ISO)
+    is_zoned = texts.str.fullmatch(ISO + r"(?:Z|[+-]\d\d:?\d\d)") & (texts.str.len() > 16)
+    typed = texts[~(is_number | is_local | is_zoned)]
+    order = _day_comes_first(typed, day_first)
+    zone = ZoneInfo(timezone)
+    parts = [
+        _from_numbers(texts[is_number].str.replace(",", ".").astype(float), timezone),
+        _in_utc(pd.to_datetime(texts[is_local], format="ISO8601", errors="coerce"), timezone),
+        pd.to_datetime(texts[is_zoned], format="ISO8601", errors="coerce", utc=True).astype(UTC_TIME),
+        pd.Series([_typed(text, zone, order) for text in typed], typed.index, dtype=UTC_TIME),
+    ]
+    return pd.concat(parts).sort_index()
+
+
+def _day_comes_first(texts: pd.Series, setting: bool | None) -> bool:
+    """A day above 12 proves a file's order; without one, the city's setting decides."""
+    pairs = texts.str.extract(DAY_AND_MONTH).dropna().astype(int)
+    first, second = pairs[0], pairs[1]
+    proves_day = texts[pairs.index[first.between(13, 31) & (second <= 12)]]
+    proves_month = texts[pairs.index[second.between(13, 31) & (first <= 12)]]
+    unsure = texts[pairs.index[(first <= 12) & (second <= 12) & (first != second)]]
+    if len(proves_day) and len(proves_month) and len(unsure):
+        raise InputError(
+            f'its dates mix two orders ("{proves_day.iloc[0]}" and "{proves_month.iloc[0]}"), so '
+            f'"{unsure.iloc[0]}" could be either. Write the dates as 2024-01-31.'
+        )
+    if len(proves_day) or len(proves_month):
+        return bool(len(proves_day))
+    if setting is None and len(unsure):
+        raise InputError(
+            f'"{unsure.iloc[0]}" could have the day or the month first. Write dates as 2024-01-31, '
+            "or add day_first = true (or false) to the city's file."
+        )
+    return bool(setting)
+
+
+def _typed(text: str, zone: ZoneInfo, day_first: bool) -> datetime | None:
+    def named_zone(name: str | None, offset_s: int | None) -> tzinfo | None:
+        if offset_s is not None:
+            return tz.tzoffset(name, offset_s)
+        if name is None or name in {zone.tzname(datetime(2024, month, 1)) for month in (1, 7)}:
+            return zone
+        raise ValueError(f"unknown time zone {name}")
+
+    if len(text) > 80:
+        return None
+    # "GMT+5:30" means ahead of Greenwich to everyone but dateutil; "21.30" is a time to everyone else.
+    text = re.sub(r"(?:GMT|UTC)(?=[+-]\d)", "", text)
+    text = re.sub(r"(?<=[ ,])(\d{1,2})\.(\d\d)(?:\.(\d\d))?(?= ?[AaPp][Mm]|$)", _clock, text)
+    day_first = day_first and not re.match(r"\d{4}", text)
+    try:
+        # Two defaults show whether the text gave a whole date, or dateutil made part of it up.
+        one, other = (
+            parser.parse(text, default=default, dayfirst=day_first, tzinfos=named_zone)
+            for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
+        )
+        moment = one.replace(tzinfo=one.tzinfo or zone).astimezone(UTC)
+    except (ValueError, ArithmeticError):
+        return None
+    return moment if one == other and 1900 <= moment.year < 2200 else None
+
+
+def _clock(match: re.Match[str]) -> str:
+    follows_year = re.search(r"\d{4}|\d[-/.]\d+[-/.]\d", match.string[: match.start()])
+    return ":".join(filter(None, match.groups())) if follows_year else match[0]

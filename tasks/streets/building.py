@@ -1,0 +1,79 @@
+"""Merging any number of street files into one network."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import InputError
+from .elements import Elements, Way
+from .features import features_of, names_of
+from .network import ELEMENTS, Network
+from .reading import FORMATS, read_street_file
+from .rules import Road, road_of
+from .segments import cut_segments
+
+REPEATED = "also in another street file"
+INCOMPLETE = "its nodes are missing from the file"
+
+
+def build_network(files: Mapping[str, Path]) -> Network:
+    """`files` are keyed by the name that tables give them. A bad one is listed, and the others are used."""
+    records: list[dict[str, Any]] = []
+    contents: dict[str, Elements] = {}
+    for label, path in files.items():
+        try:
+            contents[label] = read_street_file(path)
+        except InputError as error:
+            records.append({"file": label, "reason": str(error).replace(str(path), label)})
+    faults = "".join(f"\n  {record['reason']}" for record in records)
+    roads = _choose_roads(contents, records)
+    if not roads:
+        raise InputError(f"No streets were found in {', '.join(files)}. Give a {FORMATS} file with roads.{faults}")
+    road_ids = {way.id for way, _ in roads}
+    seen: set[str] = set()
+    for label, elements in contents.items():
+        for feature in features_of(elements, road_ids):
+            reason = INCOMPLETE if feature["geometry"] is None else REPEATED if feature["osm_id"] in seen else None
+            seen.update([] if reason else [feature["osm_id"]])
+            records.append(feature | {"file": label, "reason": reason})
+    barriers = [node for elements in contents.values() for node in elements.nodes if "barrier" in node.tags]
+    table = pd.DataFrame(records, columns=ELEMENTS.names)
+    texts = dict.fromkeys(("file", "reason", "osm_id", "tag", "kind"), "str")
+    return Network(cut_segments(roads, barriers), table.astype(texts | {"geometry": "object"}))
+
+
+def _choose_roads(contents: dict[str, Elements], records: list[dict[str, Any]]) -> list[tuple[Way, Road]]:
+    """Of a way that several files hold, take the fullest copy: extracts cut ways at their borders."""
+    copies = [
+        (label, way, road, _drawn_steps(way))
+        for label, elements in contents.items()
+        for way in elements.ways
+        if (road := road_of(way.tags))
+    ]
+    copies.sort(key=lambda copy: (contents[copy[0]].ways_are_pieces, -copy[3]))
+    whole: set[int] = set()
+    pieces: set[tuple[int, ...]] = set()
+    roads = []
+    for label, way, road, steps in copies:
+        piece = (way.id, *way.refs) if contents[label].ways_are_pieces else ()
+        reason = REPEATED if way.id in whole or piece in pieces else None if steps else INCOMPLETE
+        if not reason:
+            roads.append((way, road))
+            pieces.add(piece) if piece else whole.add(way.id)
+        kind = None if road.lit is None else "lit_street" if road.lit else "unlit_street"
+        about = {"osm_id": f"way/{way.id}", "tag": f"highway={road.highway}", "names": names_of(way.tags)}
+        records.append({"file": label, "reason": reason, "kind": kind, **about})
+    return roads
+
+
+def _drawn_steps(way: Way) -> int:
+    """How many of a way's steps have both ends in the file."""
+    if len(set(way.refs)) < 2:
+        return 0
+    if np.abs(way.lon_lat).max() <= 90:
+        return len(way.refs) - 1
+    is_placed = (np.abs(way.lon_lat) <= (180, 90)).all(axis=1)
+    return int((is_placed[1:] & is_placed[:-1] & (np.diff(way.refs) != 0)).sum())

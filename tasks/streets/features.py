@@ -1,0 +1,86 @@
+"""What stands along the streets: lamps, shops, stops, land use, and anything with a name."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .elements import KEYS, Elements, Tags
+
+NAME_KEYS = ("name", "name:en", "alt_name", "old_name", "short_name", "official_name", "loc_name", "name:hi")
+
+BUSY_AMENITIES = (
+    "restaurant", "cafe", "fast_food", "food_court", "ice_cream", "marketplace", "pharmacy", "fuel", "hospital",
+    "cinema", "bank",
+)  # fmt: skip
+DESERTED_USES = (
+    "forest", "farmland", "orchard", "meadow", "industrial", "brownfield", "greenfield", "landfill", "quarry",
+    "railway", "cemetery",
+)  # fmt: skip
+
+KIND_OF_TAG = {
+    "highway=street_lamp": "street_lamp",
+    "man_made=surveillance": "camera",
+    "highway=bus_stop": "transit_stop",
+    "amenity=bus_station": "transit_stop",
+    "public_transport=platform": "transit_stop",
+    "public_transport=station": "transit_stop",
+    **{f"railway={value}": "transit_stop" for value in ("station", "halt", "subway_entrance", "tram_stop")},
+    **{f"amenity={value}": "shop" for value in BUSY_AMENITIES},
+    "landuse=residential": "residential_area",
+    "landuse=commercial": "commercial_area",
+    "landuse=retail": "commercial_area",
+    **{f"landuse={value}": "deserted_area" for value in DESERTED_USES},
+    **{f"natural={value}": "deserted_area" for value in ("wood", "scrub", "wetland", "heath")},
+}
+POLICE = "amenity=police"
+# Unnamed, these still help a traveller find the way.
+SIGNS = ("amenity=", "tourism=", "historic=", "highway=traffic_signals")
+
+
+def names_of(tags: Tags) -> list[str]:
+    names = (name.strip() for key in NAME_KEYS if key in tags for name in tags[key].split(";"))
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def features_of(elements: Elements, road_ids: set[int]) -> Iterator[dict[str, Any]]:
+    """A record for each useful element that is no street. Its geometry is None where nodes are missing."""
+    for node in elements.nodes:
+        if record := _record(f"node/{node.id}", node.tags):
+            yield record | {"geometry": shapely.Point(node.lon, node.lat)}
+    for way in elements.ways:
+        if way.id not in road_ids and (record := _record(f"way/{way.id}", way.tags)):
+            yield record | {"geometry": _shape([way.lon_lat], closed=way.refs[:1] == way.refs[-1:])}
+    for relation in elements.relations:
+        if record := _record(f"relation/{relation.id}", relation.tags):
+            yield record | {"geometry": _shape(relation.outlines, closed=True)}
+
+
+def _record(osm_id: str, tags: Tags) -> dict[str, Any] | None:
+    pairs = [f"{key}={tags[key]}" for key in KEYS if key in tags]
+    names, kind = names_of(tags), _kind(pairs, tags)
+    if not pairs or not (names or kind or pairs[0].startswith(SIGNS)):
+        return None
+    return {"osm_id": osm_id, "tag": pairs[0], "kind": kind, "names": names}
+
+
+def _kind(pairs: list[str], tags: Tags) -> str | None:
+    if tags.get("surveillance") == "indoor":
+        return None
+    if tags.get("shop", "no") not in ("no", "vacant"):
+        return "shop"
+    return next((KIND_OF_TAG[pair] for pair in pairs if pair in KIND_OF_TAG), None)
+
+
+def _shape(lines: list[np.ndarray], *, closed: bool) -> shapely.Geometry | None:
+    if not lines or any(len(line) < 2 or not (np.abs(line) <= (180, 90)).all() for line in lines):
+        return None
+    if not closed:
+        return shapely.linestrings(lines[0])
+    if len(lines) == 1 and len(lines[0]) >= 4:
+        area = shapely.polygons(lines[0])
+    else:
+        area = shapely.build_area(shapely.multilinestrings([shapely.linestrings(line) for line in lines]))
+    area = area if area.is_valid else shapely.make_valid(area, method="structure")
+    return None if area.is_empty else area

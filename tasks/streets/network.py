@@ -1,0 +1,93 @@
+"""A city's street network, and the tables that hold it between runs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...core.geo import Plane
+from ...core.run_tables import EDGE_ID, FILE, REASON, STREET_COLUMNS, STREET_LINE
+from ...core.schema import Column, Table
+from .segments import DIRECTIONS
+
+SEGMENTS = Table(
+    "segments",
+    "stretch of a way between two junctions",
+    [
+        *(column for column in STREET_COLUMNS if not column.name.startswith("can_")),
+        replace(EDGE_ID, name="reverse_edge_id"),
+        *(Column(name, "boolean", "Whether that mode may go that way.") for name in DIRECTIONS),
+        STREET_LINE,
+    ],
+    key="edge_id",
+)
+
+ELEMENTS = Table(
+    "elements",
+    "street or feature in the OpenStreetMap files",
+    [
+        FILE,
+        REASON,
+        Column("osm_id", "text", "The element, such as `node/1`; empty for a whole file.", nullable=True),
+        Column("tag", "text", "Its main tag, such as `shop=bakery`.", nullable=True),
+        Column("kind", "text", "The kind of evidence that it is, if any.", nullable=True),
+        Column("names", "texts", "Its names, the main one first.", nullable=True),
+        Column("geometry", "geometry", "Its shape; empty for a street, whose edges hold it.", nullable=True),
+    ],
+)
+
+
+@dataclass(frozen=True)
+class Network:
+    """Both directions of a street share one segment, so evidence is matched and scored once."""
+
+    segments: pd.DataFrame
+    elements: pd.DataFrame
+
+    @property
+    def features(self) -> pd.DataFrame:
+        """The usable elements that are no streets."""
+        return self.elements[self.elements.reason.isna() & self.elements.geometry.notna()]
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        lon_lat, segment = shapely.get_coordinates(self.segments.geometry.to_numpy(), return_index=True)
+        ends = np.cumsum(np.bincount(segment)) - 1
+        points = lon_lat[np.concatenate([[0], ends[:-1] + 1, ends])]
+        ids, example = np.unique(np.append(self.segments.u, self.segments.v), return_index=True)
+        return pd.DataFrame({"node_id": ids, "lat": points[example, 1], "lon": points[example, 0]})
+
+    @cached_property
+    def plane(self) -> Plane:
+        return Plane.around(self.nodes.lat, self.nodes.lon)
+
+    @cached_property
+    def lines_m(self) -> np.ndarray:
+        """Each segment's line on `plane`."""
+        return self.plane.project(self.segments.geometry.to_numpy())
+
+    @cached_property
+    def is_off_ground(self) -> np.ndarray:
+        return (self.segments.bridge | self.segments.tunnel | (self.segments.layer != 0)).to_numpy()
+
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        """A row for each direction in which a segment is open, with its position in `segment`."""
+        segments = self.segments.assign(segment=np.arange(len(self.segments)), is_reversed=False)
+        forward = segments.rename(columns={"walk_forward": "can_walk", "drive_forward": "can_drive"})
+        back = segments[segments.walk_back | segments.drive_back]
+        back = back.assign(
+            edge_id=back.reverse_edge_id,
+            u=back.v,
+            v=back.u,
+            can_walk=back.walk_back,
+            can_drive=back.drive_back,
+            osm_node_ids=pd.Series([ids[::-1] for ids in back.osm_node_ids], back.index, dtype=object),
+            geometry=shapely.reverse(back.geometry.to_numpy()),
+            is_reversed=True,
+        )
+        columns = [*(column.name for column in STREET_COLUMNS), "geometry", "segment", "is_reversed"]
+        edges = pd.concat([forward.loc[forward.can_walk | forward.can_drive, columns], back[columns]])
+        return edges.sort_values("edge_id", ignore_index=True)

@@ -1,0 +1,60 @@
+"""Reading a saved Overpass reply, with nodes listed (`out body`) or inline (`out geom`)."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.decoding import read_json
+from ...core.errors import InputError
+from .elements import Elements, Node, Relation, Tags, Way, is_area_relation
+
+NOWHERE = (np.nan, np.nan)
+
+
+def read_overpass(path: Path) -> Elements:
+    reply = read_json(path)
+    if "elements" not in reply:
+        raise InputError(f"{path} is JSON but no Overpass reply. Give streets as PBF, OSM XML or GraphML.")
+    if "error" in str(reply.get("remark", "")):
+        raise InputError(f"{path} is an unfinished Overpass reply ({reply['remark']}). Download it again.")
+    by_type: dict[str, list[Any]] = {"node": [], "way": [], "relation": []}
+    for element in reply["elements"]:
+        by_type.get(element["type"], []).append(element)
+    positions = {node["id"]: _position(node) for node in by_type["node"] if "lat" in node}
+    # A way can come twice: once with its tags, and once bare as a relation's member.
+    ways = {way["id"]: _way(way, positions) for way in sorted(by_type["way"], key=lambda way: "tags" in way)}
+    return Elements(
+        [Node(int(n["id"]), _tags(n), *_position(n)) for n in by_type["node"] if "tags" in n and "lat" in n],
+        [way for way in ways.values() if way.tags],
+        [_relation(one, ways) for one in by_type["relation"] if is_area_relation(_tags(one))],
+    )
+
+
+def _tags(element: Any) -> Tags:
+    return {key: str(value) for key, value in element.get("tags", {}).items()}
+
+
+def _position(point: Any) -> tuple[float, float]:
+    return (float(point["lon"]), float(point["lat"])) if point else NOWHERE
+
+
+def _line(points: list[tuple[float, float]]) -> np.ndarray:
+    return np.array(points, float).reshape(-1, 2)
+
+
+def _way(way: Any, positions: dict[int, tuple[float, float]]) -> Way:
+    refs = [int(ref) for ref in way.get("nodes", [])]
+    inline = [_position(point) for point in way.get("geometry", [])]
+    points = inline if len(inline) == len(refs) else [positions.get(ref, NOWHERE) for ref in refs]
+    return Way(int(way["id"]), _tags(way), refs, _line(points))
+
+
+def _relation(relation: Any, ways: dict[int, Way]) -> Relation:
+    outlines = []
+    for member in relation.get("members", []):
+        if "geometry" in member:
+            outlines.append(_line([_position(point) for point in member["geometry"]]))
+        elif member["type"] == "way" and member["ref"] in ways:
+            outlines.append(ways[member["ref"]].lon_lat)
+    return Relation(int(relation["id"]), _tags(relation), outlines)

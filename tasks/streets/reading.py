@@ -1,0 +1,51 @@
+"""Telling a street file's format by its content, and reading it."""
+
+import bz2
+import gzip
+import re
+from pathlib import Path
+
+import osmium
+
+from ...core import limits
+from ...core.decoding import GZIP_MARK
+from ...core.errors import InputError
+from .elements import Elements
+from .graphml import read_graphml
+from .osm_files import read_osm
+from .overpass import read_overpass
+
+FORMATS = "PBF, OSM XML, Overpass JSON or osmnx GraphML"
+
+
+def read_street_file(path: Path) -> Elements:
+    try:
+        start, packing = _start(path)
+        if b"OSMHeader" in start:
+            return read_osm(osmium.io.File(str(path), "pbf"))
+        if b"<graphml" in start:
+            return read_graphml(path)
+        if re.search(rb"<osm\b", start):
+            return read_osm(osmium.io.File(str(path), f"osm{packing}"))
+        if start.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"{"):
+            return read_overpass(path)
+    except InputError:
+        raise
+    except Exception as error:  # Three parsers, each with errors of its own for a broken file.
+        raise InputError(f"{path} is damaged or cut off ({str(error)[:200]}). Download it again.") from None
+    raise InputError(f"{path} is not a street file. Give {FORMATS}, or move it out of the folder.")
+
+
+def _start(path: Path) -> tuple[bytes, str]:
+    """The first bytes once unpacked, without the zeros of UTF-16, and the packing's suffix."""
+    limits.refuse_if_larger(path, path.stat().st_size, limits.STREET_FILE_BYTES)
+    with path.open("rb") as stream:
+        start = stream.read(2_000)
+    for mark, suffix, unpack in ((GZIP_MARK, ".gz", gzip.open), (b"BZh", ".bz2", bz2.open)):
+        if start.startswith(mark):
+            with unpack(path) as unpacked:
+                start = unpacked.read(2_000)
+                while unpacked.read(limits.MEGABYTE):
+                    limits.refuse_if_larger(path, unpacked.tell(), limits.STREET_FILE_BYTES)
+            return start.replace(b"\0", b""), suffix
+    return start.replace(b"\0", b""), ""

@@ -1,0 +1,39 @@
+"""Keeping the network by the content of its files, so that it is built only when they change."""
+
+import contextlib
+import functools
+import shutil
+from pathlib import Path
+
+from ...core.errors import InputError, RunError
+from ...core.files import digest, file_digest
+from ...core.workspace import Workspace
+from .network import ELEMENTS, SEGMENTS, Network
+
+
+def load_network(workspace: Workspace) -> Network:
+    files = {workspace.label(path): path for path in workspace.files("osm")}
+    if not files:
+        raise InputError(
+            f"There is no street file in {workspace.inputs / 'osm'}. Put an OpenStreetMap extract there "
+            "(PBF, OSM XML, Overpass JSON or osmnx GraphML), or try the fictional town: --city sample."
+        )
+    # The code is part of the key, so that a change of rules can never meet an old network.
+    code = [file_digest(path) for path in sorted(Path(__file__).parent.glob("*.py"))]
+    key = digest(code, {label: file_digest(path) for label, path in files.items()})
+    return _network(workspace.cache / f"streets-{key}", tuple(files.items()))
+
+
+@functools.lru_cache(maxsize=1)
+def _network(folder: Path, files: tuple[tuple[str, Path], ...]) -> Network:
+    with contextlib.suppress(RunError):
+        return Network(SEGMENTS.read(SEGMENTS.path(folder)), ELEMENTS.read(ELEMENTS.path(folder)))
+    from .building import build_network
+
+    network = build_network(dict(files))
+    for outdated in folder.parent.glob("streets-*"):
+        if outdated != folder:
+            shutil.rmtree(outdated, ignore_errors=True)
+    SEGMENTS.write(network.segments, SEGMENTS.path(folder))
+    ELEMENTS.write(network.elements, ELEMENTS.path(folder))
+    return network
