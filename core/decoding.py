@@ -36,7 +36,9 @@ def read_bytes(path: Path, limit_bytes: int = limits.TEXT_FILE_BYTES) -> bytes:
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError(f"{path} is a damaged or cut-off gzip file. Copy or download it again.") from None
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and permissions.") from None
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check the path and permissions."
+        ) from None
 
 
 def read_text(path: Path, code_page: str = "cp1252", limit_bytes: int = limits.TEXT_FILE_BYTES) -> str:

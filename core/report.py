@@ -83,7 +83,9 @@ class Report:
             f"<title>{self._title}</title><style>{STYLE}</style>"
         )
         body = "\n".join([f"<h1>{self._title}</h1>", *self._parts])
-        write_text(path, f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n')
+        write_text(
+            path, f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+        )
 
 
 def _cell(value: Any, decimals: int) -> str:

@@ -12,7 +12,9 @@ INFINITY = float("inf")
 LAT = Column("lat", "number", "Latitude, WGS84.", "degrees", between=(-90, 90))
 LON = Column("lon", "number", "Longitude, WGS84.", "degrees", between=(-180, 180))
 FILE = Column("file", "text", "The input file, relative to the inputs folder.")
-ROW = Column("row", "integer", "Its row, line or item, counted from 1; empty for a whole file.", nullable=True)
+ROW = Column(
+    "row", "integer", "Its row, line or item, counted from 1; empty for a whole file.", nullable=True
+)
 REASON = Column("reason", "text", "Why the row was not used; empty where it was.", nullable=True)
 SOURCE = Column("source", "text", "The name of the input folder.")
 EDGE_ID = Column("edge_id", "integer", "The edge; the same in every run while the street is.")
@@ -75,6 +77,9 @@ EVIDENCE = Table(
         Column("strength", "number", "Multiplies its kind's weight; 1 for a plain report."),
         Column("place", "text", "The name of its place.", nullable=True),
         Column("url", "text", "Where it was published.", nullable=True),
+        Column(
+            "osm_way_id", "integer", "The street that carries it, if it is a street's tag.", nullable=True
+        ),
         replace(FILE, nullable=True),
         ROW,
         Column("geometry", "geometry", "A point, a stretch of road or an area."),

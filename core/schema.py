@@ -1,7 +1,8 @@
 """Declaring a table once: the declaration checks it, writes it as (Geo)Parquet and documents it."""
 
+import functools
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -56,19 +57,20 @@ class Table:
 
     def write(self, frame: "pd.DataFrame", path: Path) -> None:
         """Check the declared columns of `frame` and write them. Geometries are Shapely objects in WGS84."""
-        table = self.check(frame)
-        # Dictionaries only pay for text; trying them on numbers triples the time to write.
-        texts = [column.name for column in self.columns if column.type == "text"]
-        with replacing(path) as scratch:
-            pq.write_table(table, scratch, compression="zstd", use_dictionary=texts, write_page_checksum=True)
+        self._write([self.check(frame)], path)
+
+    def write_parts(self, frames: "Iterable[pd.DataFrame]", path: Path) -> None:
+        """Write a table that is too large to hold at once. A key is only checked within each part."""
+        self._write(map(self.check, frames), path)
+
+    def join(self, parts: Sequence[Path], path: Path) -> None:
+        """Write files of this table as one."""
+        tables = [self._schema.empty_table(), *map(pq.read_table, parts)]
+        self._write([self._with_unique_key(pa.concat_tables(tables))], path)
 
     def check(self, frame: "pd.DataFrame") -> pa.Table:
-        table = pa.table({column.name: self._array(frame, column) for column in self.columns})
-        if self.key and pc.count_distinct(table[self.key]).as_py() != len(table):
-            raise self._fault(self.key, "repeats a value")
-        if "geometry" in self.names:
-            table = table.replace_schema_metadata({"geo": _geoparquet_metadata()})
-        return table
+        arrays = [self._array(frame, column) for column in self.columns]
+        return self._with_unique_key(pa.table(arrays, schema=self._schema))
 
     def read(self, path: Path, columns: Sequence[str] | None = None) -> "pd.DataFrame":
         """The table as a plain frame, with any geometry as Shapely objects."""
@@ -82,6 +84,24 @@ class Table:
 
             frame["geometry"] = shapely.from_wkb(frame["geometry"].to_numpy(object, na_value=None))
         return frame
+
+    @property
+    def _schema(self) -> pa.Schema:
+        fields = [(column.name, ARROW_TYPES[column.type]) for column in self.columns]
+        return pa.schema(fields, {"geo": _geoparquet_metadata()} if "geometry" in self.names else None)
+
+    def _write(self, tables: Iterable[pa.Table], path: Path) -> None:
+        # Dictionaries only pay for text; trying them on numbers triples the time to write.
+        texts = [column.name for column in self.columns if column.type == "text"]
+        options = {"compression": "zstd", "use_dictionary": texts, "write_page_checksum": True}
+        with replacing(path) as scratch, pq.ParquetWriter(scratch, self._schema, **options) as writer:
+            for table in tables:
+                writer.write_table(table)
+
+    def _with_unique_key(self, table: pa.Table) -> pa.Table:
+        if self.key and pc.count_distinct(table[self.key]).as_py() != len(table):
+            raise self._fault(self.key, "repeats a value")
+        return table
 
     def _array(self, frame: "pd.DataFrame", column: Column) -> pa.Array:
         kind = ARROW_TYPES[column.type]
@@ -115,6 +135,7 @@ class Table:
         )
 
 
+@functools.cache
 def _geoparquet_metadata() -> str:
     from pyproj import CRS
 

@@ -16,7 +16,9 @@ class Workspace:
     inputs: Path
 
     @classmethod
-    def open(cls, city: str | Path, data: str | Path = "data", inputs: str | Path | None = None) -> "Workspace":
+    def open(
+        cls, city: str | Path, data: str | Path = "data", inputs: str | Path | None = None
+    ) -> "Workspace":
         """`city` is a bundled name or a TOML file. Nothing is created until it is written."""
         settings = load_city(city)
         root = Path(data).absolute() / settings.name

@@ -14,3 +14,12 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the real data is not here")
     return folder
+
+
+@pytest.fixture(scope="session")
+def prefect_server(tmp_path_factory):
+    """One real server for all tests. Commands run as subprocesses find it too."""
+    from saferoutes.flows.session import local_server
+
+    with local_server(tmp_path_factory.mktemp("prefect"), lasting=False) as url:
+        yield url

@@ -58,7 +58,7 @@ def _read(path: Path, seen: tuple[Path, ...]) -> dict[str, Any]:
         given = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
         raise ConfigError(
-            f"{path} is not valid TOML: {error}. Text needs straight quotes (\"...\" or, around a "
+            f'{path} is not valid TOML: {error}. Text needs straight quotes ("..." or, around a '
             "Windows path, '...'), and numbers a decimal point."
         ) from None
     if "extends" not in given:

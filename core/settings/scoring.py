@@ -25,6 +25,8 @@ class Factor(Section):
     """The weight of evidence on a street that earns half of those points."""
     half_at_quantile: float | None = Field(None, gt=0, lt=1)
     """Raises `half_at` to this quantile of the city's streets, so that dense data still ranks them."""
+    off_ground_share: float = Field(1.0, ge=0, le=1)
+    """The share of a fact on the ground that reaches a flyover or tunnel at the same spot."""
     rule_step: float | Literal["zero"] = 0
     """What it adds to `rule_score`, once; "zero" sets that score to 0, as the thesis does for crime."""
     topic: Topic | None = None
@@ -47,6 +49,8 @@ class Kind(Section):
 
 
 def _factor(points: float, night: float, step: Any, topic: Topic | None, why: str, **more: Any) -> Factor:
+    # Shops and lamps below do little for a flyover. A report of danger seldom says at which level it was.
+    more.setdefault("off_ground_share", 0.3 if points > 0 else 0.8)
     return Factor(points=points, night_points=night, rule_step=step, topic=topic, why=why, **more)
 
 
@@ -72,11 +76,11 @@ FACTORS = {
         half_at_quantile=0.75,
     ),
     "homes": _factor(1, 1, 1, "surroundings", "Help is within earshot where people live.", half_at=0.5),
-    "deserted": _factor(-2, -3.5, -2, "surroundings", "The thesis's -2, and worse at night.", half_at=0.4),
+    "deserted": _factor(-2, -3.5, -2, "surroundings", "The thesis's -2, and worse at night.", half_at=0.4, off_ground_share=1),
     "disrepair": _factor(-1.5, -2, -1, "surroundings", "Potholes and open drains injure, more so unseen."),
     "congestion": _factor(-1, -1, -1, None, "A jam delays help and pushes walkers into traffic."),
-    "poor_signal": _factor(-1, -1.5, -1, None, "A shared location fails where GPS or the network does."),
-    "district": _factor(-1, -1, -1, None, "A district's rate says little about one street: a mild prior."),
+    "poor_signal": _factor(-1, -1.5, -1, None, "A shared location fails where GPS or the network does.", off_ground_share=1),
+    "district": _factor(-1, -1, -1, None, "A district's rate says little about one street: a mild prior.", off_ground_share=1),
 }  # fmt: skip
 
 KINDS = {
@@ -126,8 +130,6 @@ class ScoringSettings(Section):
     kinds: dict[str, Kind] = KINDS
     night_hours: tuple[int, int] = (19, 6)
     """Routes use `score_night` from the first hour to the second, city time."""
-    off_ground_weight: float = Field(0.3, ge=0, le=1)
-    """The share of a fact on the ground that reaches a flyover or tunnel at the same spot."""
     undated_age_half_lives: float = Field(1.0, ge=0)
     """A fact that fades but has no date counts as this old: neither fresh nor forgotten."""
     least_weight: float = Field(0.002, gt=0)
@@ -158,6 +160,8 @@ class ScoringSettings(Section):
 
 def _changed(defaults: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     return defaults | {
-        name: defaults[name].model_dump() | change if name in defaults and isinstance(change, dict) else change
+        name: defaults[name].model_dump() | change
+        if name in defaults and isinstance(change, dict)
+        else change
         for name, change in changes.items()
     }

@@ -24,7 +24,9 @@ class InputColumn:
     may_be_empty: bool = False
 
 
-LATITUDE = InputColumn("lat", "latitude", ("latitude", "stop_lat", "lats", "lattitude", "gps_lat", "y", "अक्षांश"))
+LATITUDE = InputColumn(
+    "lat", "latitude", ("latitude", "stop_lat", "lats", "lattitude", "gps_lat", "y", "अक्षांश")
+)
 LONGITUDE = InputColumn(
     "lon", "longitude", ("longitude", "lng", "long", "longs", "stop_lon", "gps_lon", "x", "देशांतर")
 )

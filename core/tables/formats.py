@@ -43,7 +43,9 @@ def read_grid(path: Path, header_test: HeaderTest, code_page: str) -> Grid:
         with path.open("rb") as stream:
             start = stream.read(4)
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and permissions.") from None
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check the path and permissions."
+        ) from None
     if start == b"PAR1":
         return _parquet(path)
     if start == b"PK\x03\x04":
@@ -51,7 +53,7 @@ def read_grid(path: Path, header_test: HeaderTest, code_page: str) -> Grid:
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path} is an old or password-protected Excel file. Save it as XLSX or CSV.")
     text = read_text(path, code_page)
-    if re.match(r'\s*(\{|\[\s*[\[{\]])', text):
+    if re.match(r"\s*(\{|\[\s*[\[{\]])", text):
         return _json(text, path)
     return _delimited(text, path, header_test)
 
@@ -93,7 +95,9 @@ def _workbook(path: Path, header_test: HeaderTest) -> Grid:
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
-        raise InputError(f"{path} is no readable XLSX file ({error}). Save it again as XLSX or CSV.") from None
+        raise InputError(
+            f"{path} is no readable XLSX file ({error}). Save it again as XLSX or CSV."
+        ) from None
 
 
 def _delimited(text: str, path: Path, header_test: HeaderTest) -> Grid:
@@ -164,7 +168,9 @@ def _json(text: str, path: Path) -> Grid:
     headers = list(dict.fromkeys(key for record in flat.values() for key in record))
     _refuse_if_wider(path, len(headers))
     rows = [[record.get(key) for key in headers] for record in flat.values()]
-    faults = {number: "not a JSON object" for number, record in records.items() if not isinstance(record, dict)}
+    faults = {
+        number: "not a JSON object" for number, record in records.items() if not isinstance(record, dict)
+    }
     return Grid(headers, pd.DataFrame(rows, list(flat), range(len(headers)), dtype=object), faults)
 
 
@@ -198,5 +204,9 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
     """One level of nesting, as `user.name`."""
     flat: dict[str, Any] = {}
     for key, value in record.items():
-        flat |= {f"{key}.{inner}": part for inner, part in value.items()} if isinstance(value, dict) else {key: value}
+        flat |= (
+            {f"{key}.{inner}": part for inner, part in value.items()}
+            if isinstance(value, dict)
+            else {key: value}
+        )
     return flat

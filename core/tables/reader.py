@@ -45,7 +45,9 @@ def read_table(
     With `keep_others` the remaining columns follow as text, under their own headers.
     A file that cannot be read as a whole raises `InputError`.
     """
-    grid = read_grid(path, lambda row: len(find_columns(row, columns, conventions.mapping)), conventions.code_page)
+    grid = read_grid(
+        path, lambda row: len(find_columns(row, columns, conventions.mapping)), conventions.code_page
+    )
     return _typed(grid, path, columns, conventions, keep_others)
 
 
@@ -67,7 +69,9 @@ def _typed(
     reason = pd.Series(grid.faults, dtype="str").reindex(index)
     typed = {}
     for column in columns:
-        cells = grid.cells[places[column.name]] if column.name in places else pd.Series(None, index, dtype="str")
+        cells = (
+            grid.cells[places[column.name]] if column.name in places else pd.Series(None, index, dtype="str")
+        )
         cells = as_text(cells) if column.type == "text" else filled(cells)
         if column.type == "time":
             cells = _with_year_and_clock(cells, grid, places)
@@ -82,7 +86,9 @@ def _typed(
         for place, header in enumerate(grid.headers):
             if place not in places.values() and header not in ("", "row", "reason"):
                 typed.setdefault(header, as_text(grid.cells[place]))
-    return pd.DataFrame({"row": index.astype("int64"), "reason": reason, **typed}, index).reset_index(drop=True)
+    return pd.DataFrame({"row": index.astype("int64"), "reason": reason, **typed}, index).reset_index(
+        drop=True
+    )
 
 
 def _values(cells: pd.Series, column: InputColumn, grid: Grid, conventions: Conventions) -> pd.Series:
@@ -112,7 +118,9 @@ def _faults(cells: pd.Series, values: pd.Series, column: InputColumn) -> list[tu
 
 def _with_year_and_clock(dates: pd.Series, grid: Grid, places: dict[str, int]) -> pd.Series:
     """Join a date to the `year` and `time` columns that some tables keep apart from it."""
-    spare = {plain(header): place for place, header in enumerate(grid.headers) if place not in places.values()}
+    spare = {
+        plain(header): place for place, header in enumerate(grid.headers) if place not in places.values()
+    }
     if dates.dtype.kind in "iufM":
         return dates
     if "year" in spare:
@@ -123,7 +131,9 @@ def _with_year_and_clock(dates: pd.Series, grid: Grid, places: dict[str, int]) -
         clock = as_text(grid.cells[spare["time"]])
         day = dates.str.replace(r" 00:00:00$", "", regex=True)
         is_clock = clock.str.fullmatch(r"\d{1,2}:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?")
-        dates = dates.mask(is_clock & day.str.contains(r"^[^:]*[-/ ][^:]*$|^\d+\.\d+\.\d+$"), day + " " + clock)
+        dates = dates.mask(
+            is_clock & day.str.contains(r"^[^:]*[-/ ][^:]*$|^\d+\.\d+\.\d+$"), day + " " + clock
+        )
     return dates
 
 

@@ -13,7 +13,9 @@ from .values import as_text
 
 UTC_TIME = "datetime64[us, UTC]"
 ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?"
-DAY_AND_MONTH = r"^(?:[A-Za-z]+,? +)?([0-9]{1,2}) ?[-/. ] ?([0-9]{1,2}) ?[-/. ] ?(?:[0-9]{4}|[0-9]{2})(?:\D|$)"
+DAY_AND_MONTH = (
+    r"^(?:[A-Za-z]+,? +)?([0-9]{1,2}) ?[-/. ] ?([0-9]{1,2}) ?[-/. ] ?(?:[0-9]{4}|[0-9]{2})(?:\D|$)"
+)
 EARLIEST, LATEST = pd.Timestamp("1900-01-01", tz=UTC), pd.Timestamp("2200-01-01", tz=UTC)
 SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")
 SPREADSHEET_DAYS = (20_000, 80_000)  # 1954 to 2119

@@ -7,7 +7,22 @@ import numpy as np
 import pandas as pd
 
 # What people and programs write for "no value" among numbers and dates.
-NO_VALUE = ("na", "n/a", "n.a.", "#n/a", "nan", "nat", "null", "none", "nil", "-", "--", "\u2013", "\u2014", "\\n")
+NO_VALUE = (
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "nan",
+    "nat",
+    "null",
+    "none",
+    "nil",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "\\n",
+)
 
 GROUPED = r"[+-]?[1-9]\d{0,2}(?:MARK\d{2,3})*MARK\d{3}"  # 1,234,567 and India's 12,34,567
 ANGLE = re.compile(

@@ -51,7 +51,9 @@ class Reading:
     @classmethod
     def of_rows(cls, rows: pd.DataFrame, evidence: pd.DataFrame, **models: str) -> "Reading":
         """For a table with one row per input row, whose `reason` marks the rejected ones."""
-        return cls(rows, evidence, len(rows), rows.loc[rows.reason.notna(), ["file", "row", "reason"]], models)
+        return cls(
+            rows, evidence, len(rows), rows.loc[rows.reason.notna(), ["file", "row", "reason"]], models
+        )
 
     @classmethod
     def nothing(cls, why: str) -> "Reading":
@@ -88,7 +90,10 @@ def read_tables(workspace: Workspace, source: str, columns: Sequence[InputColumn
     """Every file of a source that holds only tables."""
     conventions = Conventions.of(workspace.city, source)
     return read_files(
-        workspace, workspace.files(source), lambda path: read_table(path, columns, conventions), no_rows(columns)
+        workspace,
+        workspace.files(source),
+        lambda path: read_table(path, columns, conventions),
+        no_rows(columns),
     )
 
 
@@ -137,7 +142,9 @@ def facts(
         key=key,
         kind=kind,
         precision_m=precision_m,
-        geometry=shapely.points(rows.lon.to_numpy(float), rows.lat.to_numpy(float)) if geometry is None else geometry,
+        geometry=shapely.points(rows.lon.to_numpy(float), rows.lat.to_numpy(float))
+        if geometry is None
+        else geometry,
         observed_at=observed_at,
         ends_at=ends_at,
         strength=strength,

@@ -66,7 +66,9 @@ def read(context: Context) -> Reading:
     keys = _keys(rows[rows.reason.isna()])
     reject(rows, keys.duplicated().reindex(rows.index, fill_value=False), "also in an earlier file")
     used = rows[rows.reason.isna()]
-    evidence = facts(used, key=keys[used.index], kind=used.kind, precision_m=_precision_m(used), observed_at=used.date)
+    evidence = facts(
+        used, key=keys[used.index], kind=used.kind, precision_m=_precision_m(used), observed_at=used.date
+    )
     return Reading.of_rows(rows, evidence)
 
 
@@ -77,7 +79,9 @@ def _kinds(types: pd.Series, city: City) -> Mapping[str, str]:
         words = wording.casefold()
         if words in own or words.replace(" ", "_") in KIND_OF_WORDS.values():
             return own.get(words, words.replace(" ", "_"))
-        return next((kind for pattern, kind in KIND_OF_WORDS.items() if re.search(pattern, words)), "incident")
+        return next(
+            (kind for pattern, kind in KIND_OF_WORDS.items() if re.search(pattern, words)), "incident"
+        )
 
     return {wording: kind(wording) for wording in types.dropna().unique()}
 

@@ -46,5 +46,9 @@ def read(context: Context) -> Reading:
 def _lines_of_ways(segments: pd.DataFrame, way_ids: pd.Series) -> pd.Series:
     parts = segments[segments.osm_way_id.isin(way_ids)].sort_values("osm_way_id", kind="stable")
     ids, way = np.unique(parts.osm_way_id, return_inverse=True)
-    lines = shapely.line_merge(shapely.multilinestrings(parts.geometry.to_numpy(), indices=way)) if len(ids) else []
+    lines = (
+        shapely.line_merge(shapely.multilinestrings(parts.geometry.to_numpy(), indices=way))
+        if len(ids)
+        else []
+    )
     return pd.Series(lines, ids, dtype=object)

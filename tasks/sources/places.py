@@ -35,6 +35,8 @@ def given_places(context: Context) -> pd.DataFrame:
     rows = read_named_points(context, "places", COLUMNS)
     is_stop = rows.stop_id.notna()
     is_rail = rows.file.str.contains("metro|rail|subway|train", case=False)
-    guessed = np.select([is_stop & is_rail, is_stop, rows.extent_m > 0], ["station", "stop", "area"], "locality")
+    guessed = np.select(
+        [is_stop & is_rail, is_stop, rows.extent_m > 0], ["station", "stop", "area"], "locality"
+    )
     stated = rows.kind.str.lower()
     return rows.assign(kind=stated.where(stated.isin(KINDS), guessed))

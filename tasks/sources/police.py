@@ -19,7 +19,16 @@ TABLE = Table(
 )
 NAME = InputColumn(
     "name",
-    spellings=("police_station", "police_station_name", "station", "station_name", "ps", "ps_name", "nm_pol", "thana"),
+    spellings=(
+        "police_station",
+        "police_station_name",
+        "station",
+        "station_name",
+        "ps",
+        "ps_name",
+        "nm_pol",
+        "thana",
+    ),
     required=False,
 )
 PRECISION_M = 30
@@ -30,7 +39,9 @@ def read(context: Context) -> Reading:
     rows = stations(context)
     used = rows[rows.reason.isna()]
     key = used.lat.round(5).astype("str") + "," + used.lon.round(5).astype("str")
-    return Reading.of_rows(rows, facts(used, key=key, kind="police_station", precision_m=PRECISION_M, place=used["name"]))
+    return Reading.of_rows(
+        rows, facts(used, key=key, kind="police_station", precision_m=PRECISION_M, place=used["name"])
+    )
 
 
 def stations(context: Context) -> pd.DataFrame:

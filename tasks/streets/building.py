@@ -31,12 +31,16 @@ def build_network(files: Mapping[str, Path]) -> Network:
     faults = "".join(f"\n  {record['reason']}" for record in records)
     roads = _choose_roads(contents, records)
     if not roads:
-        raise InputError(f"No streets were found in {', '.join(files)}. Give a {FORMATS} file with roads.{faults}")
+        raise InputError(
+            f"No streets were found in {', '.join(files)}. Give a {FORMATS} file with roads.{faults}"
+        )
     road_ids = {way.id for way, _ in roads}
     seen: set[str] = set()
     for label, elements in contents.items():
         for feature in features_of(elements, road_ids):
-            reason = INCOMPLETE if feature["geometry"] is None else REPEATED if feature["osm_id"] in seen else None
+            reason = (
+                INCOMPLETE if feature["geometry"] is None else REPEATED if feature["osm_id"] in seen else None
+            )
             seen.update([] if reason else [feature["osm_id"]])
             records.append(feature | {"file": label, "reason": reason})
     barriers = [node for elements in contents.values() for node in elements.nodes if "barrier" in node.tags]

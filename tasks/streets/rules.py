@@ -16,7 +16,17 @@ WALKED_ONLY_IF_TAGGED = {"motorway", "motorway_link", "busway"}
 CLASSES = SPEEDS_KMH.keys() | PATHS | WALKED_ONLY_IF_TAGGED
 WALKING_KMH = 5
 
-CLOSED = {"no", "private", "military", "emergency", "agricultural", "forestry", "delivery", "permit", "use_sidepath"}
+CLOSED = {
+    "no",
+    "private",
+    "military",
+    "emergency",
+    "agricultural",
+    "forestry",
+    "delivery",
+    "permit",
+    "use_sidepath",
+}
 OPEN = {"yes", "designated", "permissive", "destination", "customers", "public"}
 FORWARD, BACKWARD = {"yes", "true", "1"}, {"-1", "reverse"}
 STOP_CARS = {"bollard", "block", "cycle_barrier", "turnstile", "kissing_gate", "stile", "jersey_barrier"}
@@ -42,7 +52,9 @@ def road_of(tags: Tags) -> Road | None:
     if highway not in CLASSES:
         return None
     is_for_cars_only = highway in WALKED_ONLY_IF_TAGGED or tags.get("motorroad") == "yes"
-    walks = _allows(tags, ("foot",), default=not is_for_cars_only and _allows(tags, ("access",), default=True))
+    walks = _allows(
+        tags, ("foot",), default=not is_for_cars_only and _allows(tags, ("access",), default=True)
+    )
     drives = highway in SPEEDS_KMH and _allows_cars(tags, default=tags.get("service") != "emergency_access")
     if not walks and not drives:
         return None

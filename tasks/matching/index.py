@@ -1,0 +1,108 @@
+"""The one spatial index of a city's streets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from .kernel import CELL_M, Found, Samples, Scratch, Shapes, match_facts
+
+# Half the smallest radius among the default kinds that are matched by distance.
+SAMPLE_EVERY_M = 15.0
+LONGEST_SIDE_M = 2 * CELL_M
+# At 1.5 spreads a fact's weight has fallen to a hundredth.
+REACH_IN_SPREADS = 1.5
+ROWS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class Ties:
+    """Pairs of a fact and a segment, both as positions.
+
+    `closeness` is the mean along the segment of `exp(-2 * (distance / spread) ** 2)`, so a long street is
+    not judged by its worst corner. `is_near` says whether any part lies within the fact's `near_m`.
+    """
+
+    fact: np.ndarray
+    segment: np.ndarray
+    closeness: np.ndarray
+    is_near: np.ndarray
+
+
+class StreetIndex:
+    def __init__(self, lines_m: np.ndarray) -> None:
+        xy, segment, per_segment = _sample_points(lines_m)
+        self._origin = xy.min(axis=0)
+        xy -= self._origin
+        column, row = (xy // CELL_M).astype(np.int64).T
+        columns, rows = int(column.max()) + 1, int(row.max()) + 1
+        cell = row * columns + column
+        order = np.argsort(cell, kind="stable")
+        self._samples = Samples(
+            cell[order], xy[order, 0], xy[order, 1], segment[order], per_segment, columns, rows
+        )
+
+    def match(self, shapes_m: np.ndarray, spread_m: np.ndarray, near_m: np.ndarray) -> Ties:
+        """Tie points, lines and areas to every segment within reach. Inside an area the distance is 0."""
+        sides, fact = _sides(shapes_m)
+        first_side = np.searchsorted(fact, np.arange(len(shapes_m) + 1))
+        is_area = (shapely.get_dimensions(shapes_m) == 2) & (np.diff(first_side) > 0)
+        spread_m, near_m = np.array(spread_m, float), np.array(near_m, float)
+        reach_m = np.maximum(REACH_IN_SPREADS * spread_m, near_m)
+        shapes = Shapes(first_side, sides - np.tile(self._origin, 2), is_area, spread_m, reach_m, near_m)
+
+        samples, segments = len(self._samples.x), len(self._samples.per_segment)
+        scratch = Scratch(
+            np.full(samples, np.inf),
+            np.zeros(samples, bool),
+            np.empty(samples, np.int32),
+            np.full(segments, -1),
+        )
+        found = Found(
+            *(np.empty(segments + ROWS_AT_ONCE, kind) for kind in (np.int32, np.int32, np.float32, bool))
+        )
+        parts, done = [[column[:0] for column in found]], 0
+        while done < len(shapes_m):
+            done, count = match_facts(self._samples, shapes, done, scratch, found)
+            parts.append([column[:count].copy() for column in found])
+        return Ties(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _sample_points(lines_m: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The middles of equal parts of each line, the line of each, and the number on each line."""
+    xy, line = shapely.get_coordinates(lines_m, return_index=True)
+    # All lines are laid end to end, a metre apart, so that one interpolation serves them all.
+    steps_m = np.where(np.diff(line) == 0, np.hypot(*np.diff(xy, axis=0).T), 1.0)
+    along_m = np.append(0, np.cumsum(steps_m))
+    last = np.cumsum(np.bincount(line)) - 1
+    start_m = along_m[np.append(0, last[:-1] + 1)]
+    length_m = along_m[last] - start_m
+    counts = np.maximum(np.ceil(length_m.round(3) / SAMPLE_EVERY_M), 1).astype(np.int64)
+    segment = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+    part = np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts)
+    at_m = start_m[segment] + (part + 0.5) * (length_m / counts)[segment]
+    return np.column_stack([np.interp(at_m, along_m, axis) for axis in xy.T]), segment, counts
+
+
+def _sides(shapes_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The sides of all shapes, and the shape of each, in the order of the shapes."""
+    is_point = shapely.get_type_id(shapes_m) == shapely.GeometryType.POINT
+    others = np.flatnonzero(~is_point)
+    parts, owner = shapely.get_parts(shapes_m[others], return_index=True)
+    owner = others[owner]
+    dimensions = shapely.get_dimensions(parts)
+    # An area's stray lines and points would upset the count of crossings.
+    kept = dimensions == shapely.get_dimensions(shapes_m[owner])
+    parts = np.where(dimensions == 2, shapely.boundary(parts), parts)[kept]
+    parts, whole = shapely.get_parts(parts, return_index=True)
+    owner, is_spot = owner[kept][whole], dimensions[kept][whole] == 0
+
+    spots, spot = shapely.get_coordinates(np.append(shapes_m[is_point], parts[is_spot]), return_index=True)
+    xy, line = shapely.get_coordinates(shapely.segmentize(parts[~is_spot], LONGEST_SIDE_M), return_index=True)
+    is_side = np.diff(line) == 0
+    sides = np.concatenate([np.tile(spots, 2), np.hstack([xy[:-1], xy[1:]])[is_side]])
+    shape = np.append(
+        np.append(np.flatnonzero(is_point), owner[is_spot])[spot], owner[~is_spot][line[1:][is_side]]
+    )
+    order = np.argsort(shape, kind="stable")
+    return sides[order], shape[order]

@@ -1,0 +1,155 @@
+"""The compiled core of matching: how near each street's sample points lie to each fact's shape."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+CELL_M = 100.0
+
+compiled = njit(cache=True, nogil=True)
+inlined = njit(cache=True, nogil=True, inline="always")
+
+
+class Samples(NamedTuple):
+    """Evenly spaced points along all streets, sorted by grid cell: a row of cells is one slice."""
+
+    cell: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    segment: np.ndarray
+    per_segment: np.ndarray
+    columns: int
+    rows: int
+
+
+class Shapes(NamedTuple):
+    """Each fact's outline as short sides (x1, y1, x2, y2). A point is one side of no length."""
+
+    first_side: np.ndarray
+    sides: np.ndarray
+    is_area: np.ndarray
+    spread_m: np.ndarray
+    reach_m: np.ndarray
+    near_m: np.ndarray
+
+
+class Scratch(NamedTuple):
+    """Working space for one fact, left clean for the next."""
+
+    distance2: np.ndarray
+    is_inside: np.ndarray
+    touched: np.ndarray
+    slot: np.ndarray
+
+
+class Found(NamedTuple):
+    fact: np.ndarray
+    segment: np.ndarray
+    closeness: np.ndarray
+    is_near: np.ndarray
+
+
+@inlined
+def _cells(low_m: float, high_m: float, count: int) -> tuple[int, int]:
+    return int(min(max(low_m // CELL_M, 0), count)), int(min(max(high_m // CELL_M + 1, 0), count))
+
+
+@inlined
+def _samples_in(samples: Samples, row: int, columns: tuple[int, int]) -> tuple[int, int]:
+    start = row * samples.columns
+    first = np.searchsorted(samples.cell, start + columns[0])
+    return int(first), int(np.searchsorted(samples.cell, start + columns[1]))
+
+
+@inlined
+def _distance2(x: float, y: float, x1: float, y1: float, x2: float, y2: float) -> float:
+    length2 = (x2 - x1) ** 2 + (y2 - y1) ** 2
+    along = min(max(((x - x1) * (x2 - x1) + (y - y1) * (y2 - y1)) / length2, 0.0), 1.0) if length2 else 0.0
+    return (x1 + along * (x2 - x1) - x) ** 2 + (y1 + along * (y2 - y1) - y) ** 2
+
+
+@compiled
+def _mark_beside(samples: Samples, sides: np.ndarray, reach_m: float, scratch: Scratch) -> int:
+    """Note the distance of every sample within reach of a side. Gives the number touched."""
+    touched = 0
+    for side in range(len(sides)):
+        x1, y1, x2, y2 = sides[side, 0], sides[side, 1], sides[side, 2], sides[side, 3]
+        columns = _cells(min(x1, x2) - reach_m, max(x1, x2) + reach_m, samples.columns)
+        for row in range(*_cells(min(y1, y2) - reach_m, max(y1, y2) + reach_m, samples.rows)):
+            for sample in range(*_samples_in(samples, row, columns)):
+                distance2 = _distance2(samples.x[sample], samples.y[sample], x1, y1, x2, y2)
+                if distance2 <= reach_m**2 and distance2 < scratch.distance2[sample]:
+                    if scratch.distance2[sample] == np.inf:
+                        scratch.touched[touched] = sample
+                        touched += 1
+                    scratch.distance2[sample] = distance2
+    return touched
+
+
+@compiled
+def _flip_west_of_sides(samples: Samples, sides: np.ndarray, west: float, scratch: Scratch) -> None:
+    """A sample is inside an area if an odd number of its sides pass to the east."""
+    for side in range(len(sides)):
+        x1, y1, x2, y2 = sides[side, 0], sides[side, 1], sides[side, 2], sides[side, 3]
+        columns = _cells(west, max(x1, x2), samples.columns)
+        for row in range(*_cells(min(y1, y2), max(y1, y2), samples.rows)):
+            for sample in range(*_samples_in(samples, row, columns)):
+                y = samples.y[sample]
+                if (y1 > y) != (y2 > y) and samples.x[sample] < x1 + (y - y1) * (x2 - x1) / (y2 - y1):
+                    scratch.is_inside[sample] = not scratch.is_inside[sample]
+
+
+@compiled
+def _mark_inside(samples: Samples, sides: np.ndarray, scratch: Scratch, touched: int) -> int:
+    west = sides[:, 0].min()
+    _flip_west_of_sides(samples, sides, west, scratch)
+    columns = _cells(west, sides[:, 0].max(), samples.columns)
+    for row in range(*_cells(sides[:, 1].min(), sides[:, 1].max(), samples.rows)):
+        for sample in range(*_samples_in(samples, row, columns)):
+            if scratch.is_inside[sample]:
+                if scratch.distance2[sample] == np.inf:
+                    scratch.touched[touched] = sample
+                    touched += 1
+                scratch.distance2[sample] = 0.0
+                scratch.is_inside[sample] = False
+    return touched
+
+
+@compiled
+def _sum_by_segment(
+    samples: Samples, shapes: Shapes, fact: int, scratch: Scratch, touched: int, found: Found, count: int
+) -> int:
+    first = count
+    for sample in scratch.touched[:touched]:
+        segment, distance2 = samples.segment[sample], scratch.distance2[sample]
+        scratch.distance2[sample] = np.inf
+        if scratch.slot[segment] < 0:
+            scratch.slot[segment] = count
+            found.fact[count], found.segment[count] = fact, segment
+            found.closeness[count], found.is_near[count] = 0.0, False
+            count += 1
+        slot = scratch.slot[segment]
+        found.closeness[slot] += (
+            np.exp(-2 * distance2 / shapes.spread_m[fact] ** 2) / samples.per_segment[segment]
+        )
+        found.is_near[slot] |= distance2 <= shapes.near_m[fact] ** 2
+    for segment in found.segment[first:count]:
+        scratch.slot[segment] = -1
+    return count
+
+
+@compiled
+def match_facts(
+    samples: Samples, shapes: Shapes, fact: int, scratch: Scratch, found: Found
+) -> tuple[int, int]:
+    """Fill `found` from `fact` on, while one more is sure to fit. Gives the next fact and the rows filled."""
+    count = 0
+    while fact < len(shapes.is_area) and count + len(samples.per_segment) <= len(found.fact):
+        sides = shapes.sides[shapes.first_side[fact] : shapes.first_side[fact + 1]]
+        touched = _mark_beside(samples, sides, shapes.reach_m[fact], scratch)
+        if shapes.is_area[fact]:
+            touched = _mark_inside(samples, sides, scratch, touched)
+        count = _sum_by_segment(samples, shapes, fact, scratch, touched, found, count)
+        fact += 1
+    return fact, count

@@ -1,0 +1,61 @@
+"""Writing the scored network: `nodes`, `edges` and `contributions`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...core.run_tables import CONTRIBUTIONS, EDGES, EVIDENCE, NODES
+from ...core.workspace import Workspace
+from ..navigability import navigability
+from ..scoring import score_streets
+from ..streets import Network, load_network
+
+ROWS_AT_ONCE = 1_000_000
+SCORED_BY = (
+    "evidence_id",
+    "kind",
+    "observed_at",
+    "ends_at",
+    "precision_m",
+    "strength",
+    "osm_way_id",
+    "geometry",
+)
+
+
+def write_scores(workspace: Workspace, as_of: pd.Timestamp, draft: Path) -> None:
+    network = load_network(workspace)
+    evidence = EVIDENCE.read(EVIDENCE.path(draft), SCORED_BY)
+    scores = score_streets(network, evidence, workspace.city.scoring, as_of)
+    CONTRIBUTIONS.write_parts(_for_each_direction(scores.contributions, network), CONTRIBUTIONS.path(draft))
+    edges = network.edges.join(scores.segments, on="segment").join(_landmarks(network))
+    EDGES.write(edges, EDGES.path(draft))
+    NODES.write(network.nodes, NODES.path(draft))
+
+
+def _for_each_direction(contributions: pd.DataFrame, network: Network) -> Iterator[pd.DataFrame]:
+    """In parts, since a dense register gives tens of millions of rows."""
+    edges = network.edges
+    edge_ids = np.full((len(network.segments), 2), -1)
+    edge_ids[edges.segment, edges.is_reversed.astype(int)] = edges.edge_id
+    for start in range(0, len(contributions), ROWS_AT_ONCE):
+        part = contributions.iloc[start : start + ROWS_AT_ONCE]
+        both = edge_ids[part.segment]
+        is_open = both >= 0
+        repeats = is_open.sum(axis=1)
+        columns = {name: np.repeat(part[name].to_numpy(), repeats) for name in CONTRIBUTIONS.names[1:]}
+        yield pd.DataFrame({"edge_id": both[is_open], **columns}, copy=False)
+
+
+def _landmarks(network: Network) -> pd.DataFrame:
+    edges, features = network.edges, network.features
+    lines_m = network.lines_m[edges.segment]
+    lines_m[edges.is_reversed] = shapely.reverse(lines_m[edges.is_reversed])
+    centre = shapely.centroid(features.geometry.to_numpy())
+    x, y = network.plane.to_xy(shapely.get_y(centre), shapely.get_x(centre))
+    names = pd.Series([names[0] if len(names) else None for names in features.names], dtype="str")
+    landmarks = pd.DataFrame({"x": x, "y": y, "name": names, "tag": features.tag.array})
+    return navigability(edges.assign(geometry=lines_m), landmarks)

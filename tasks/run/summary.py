@@ -1,0 +1,89 @@
+"""A finished run in a few lines, for the terminal and for Prefect's UI."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from ...core.run_tables import REJECTED
+from ...core.runs import Run
+
+FAULTS_SHOWN = 8
+COUNTS = ("read", "used", "rejected")
+
+
+def source_table(run: Run) -> pd.DataFrame:
+    """A row for each source that has files or a collector."""
+    made_at = pd.Timestamp(run.manifest["made_at"])
+    rows = [
+        {
+            "source": name,
+            "status": source["status"],
+            **{count: source[count] for count in COUNTS},
+            "newest": _day(source["newest"], run.manifest["timezone"]),
+            "collected": _ago(source["collected_at"], made_at),
+        }
+        for name, source in run.manifest["sources"].items()
+        if source["status"] != "absent"
+    ]
+    table = pd.DataFrame(rows)
+    return table if table.collected.any() else table.drop(columns="collected")
+
+
+def remarks(run: Run) -> list[str]:
+    """What the table cannot show: sources without files, why one was left out, and unreadable files."""
+    sources: dict[str, Any] = run.manifest["sources"]
+    lines = [f"{name}: {source['note']}" for name, source in sources.items() if source["note"]]
+    rejected = REJECTED.read(REJECTED.path(run.folder))
+    # A fault of a whole file is worded with its name.
+    whole = rejected[rejected.row.isna()].drop_duplicates(["file", "reason"])
+    faults = [reason for file, reason in zip(whole.file, whole.reason, strict=True) if file in reason]
+    lines += faults[:FAULTS_SHOWN]
+    if len(faults) > FAULTS_SHOWN:
+        lines.append(f"{len(faults) - FAULTS_SHOWN:,} more unreadable files are listed in rejected.parquet.")
+    for name, source in sources.items():
+        reasons = rejected.reason[rejected.source == name]
+        if len(reasons) and not source["used"] and (usual := reasons.mode()[0]) not in faults:
+            lines.append(f"{name}: no row could be used, mostly for this reason: {usual}.")
+    if absent := [name for name, source in sources.items() if source["status"] == "absent"]:
+        lines.append(f"No files for: {', '.join(absent)}.")
+    if not any(source["evidence"] for source in sources.values()):
+        lines.append(
+            "There is no evidence at all, so every street has the base score of 8 and a coverage of 0."
+        )
+    return lines
+
+
+def headline(run: Run) -> str:
+    made_up = " (a FICTIONAL town: every fact is made up)" if run.manifest["fictional"] else ""
+    return f"{run.manifest['title']}{made_up}, as of {pd.Timestamp(run.manifest['as_of']):%Y-%m-%d %H:%M}"
+
+
+def as_text(run: Run) -> str:
+    table = source_table(run)
+    columns = [[name, *(f"{cell:,}" if name in COUNTS else cell for cell in table[name])] for name in table]
+    padded = [
+        [(cell.rjust if column[0] in COUNTS else cell.ljust)(max(map(len, column))) for cell in column]
+        for column in columns
+    ]
+    rows = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+    return "\n".join([headline(run), "", *rows, "", *remarks(run)]).rstrip()
+
+
+def as_markdown(run: Run) -> str:
+    """In a fenced block, so that a file's name or a service's message stays text."""
+    held_back = [f"Held back: {reason}." for reason in run.manifest["held_back"]]
+    text = "\n".join([as_text(run), *held_back])
+    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", text))])
+    return f"{fence}\n{text}\n{fence}\n"
+
+
+def _day(moment: str | None, timezone: str) -> str:
+    return f"{pd.Timestamp(moment).tz_convert(timezone):%Y-%m-%d}" if moment else ""
+
+
+def _ago(moment: str | None, now: pd.Timestamp) -> str:
+    if not moment:
+        return ""
+    hours = max((now - pd.Timestamp(moment)) / pd.Timedelta(hours=1), 0)
+    return "just now" if hours < 1 else f"{hours:.0f} h ago" if hours < 48 else f"{hours / 24:.0f} days ago"

@@ -1,0 +1,5 @@
+"""From placed facts to the scores of each street."""
+
+from .scores import StreetScores, score_streets
+
+__all__ = ["StreetScores", "score_streets"]

@@ -1,0 +1,99 @@
+"""How much each fact weighs on each street: by its kind, its age, its vagueness and its distance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...core.settings.scoring import Factor, ScoringSettings
+from ..matching import StreetIndex, Ties
+from ..streets import Network
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A row for each pair of a fact (a position in the evidence) and a segment.
+
+    `weight` is 0 where the pair only counts for the thesis's rule, which `is_in_rule` says.
+    """
+
+    fact: np.ndarray
+    segment: np.ndarray
+    weight: np.ndarray
+    is_in_rule: np.ndarray
+
+
+def weigh(
+    network: Network,
+    index: StreetIndex,
+    evidence: pd.DataFrame,
+    factor: Factor,
+    settings: ScoringSettings,
+    as_of: pd.Timestamp,
+) -> Weights:
+    """Weigh `evidence`, which is all of one factor."""
+    code, names = pd.factorize(evidence.kind)
+    kinds = [settings.kinds[name] for name in names]
+    kind_weight = np.array([kind.weight for kind in kinds], float)[code]
+    radius_m = np.array([kind.radius_m for kind in kinds], float)[code]
+    half_life_days = np.array([kind.half_life_days or np.inf for kind in kinds], float)[code]
+
+    half_lives = _age_in_half_lives(evidence, half_life_days, settings, as_of)
+    spread_m = np.hypot(radius_m, evidence.precision_m.to_numpy())
+    strength = evidence.strength.to_numpy()
+    # A vague fact spreads wider and lower: any one street is less likely to be its place.
+    peak = kind_weight * strength * 0.5**half_lives * radius_m / spread_m
+    # The thesis sets a street to 0 for any crime, whatever its kind.
+    is_in_rule = (half_lives <= settings.rule_half_lives) & (strength > 0)
+    is_in_rule &= (kind_weight > 0) | (factor.rule_step == "zero")
+
+    matters = np.flatnonzero((np.abs(peak) >= settings.least_weight) | is_in_rule)
+    ties = _ties(network, index, evidence.iloc[matters], spread_m[matters], radius_m[matters])
+    fact = matters.astype(np.int32)[ties.fact]
+    weight = peak.astype(np.float32)[fact] * ties.closeness
+    weight[_passes_over(network, ties, len(matters))] *= factor.off_ground_share
+    weight[np.abs(weight) < settings.least_weight] = 0
+    return Weights(fact, ties.segment, weight, is_in_rule[fact] & ties.is_near)
+
+
+def _age_in_half_lives(
+    evidence: pd.DataFrame, half_life_days: np.ndarray, settings: ScoringSettings, as_of: pd.Timestamp
+) -> np.ndarray:
+    """Infinite for a fact that has ended by `as_of`, or is yet to come."""
+    age_days = ((as_of - evidence.observed_at) / pd.Timedelta(days=1)).to_numpy(float)
+    undated = np.where(np.isinf(half_life_days), 0, settings.undated_age_half_lives)
+    half_lives = np.where(np.isnan(age_days), undated, age_days / half_life_days)
+    return np.where((evidence.ends_at <= as_of).to_numpy() | (age_days < 0), np.inf, half_lives)
+
+
+def _ties(
+    network: Network, index: StreetIndex, evidence: pd.DataFrame, spread_m: np.ndarray, radius_m: np.ndarray
+) -> Ties:
+    """A tag speaks of its own way alone. Every other fact is matched by distance."""
+    is_tag = evidence.osm_way_id.notna().to_numpy()
+    placed, tags = np.flatnonzero(~is_tag), np.flatnonzero(is_tag)
+    shapes_m = network.plane.project(evidence.geometry.to_numpy()[placed])
+    ties = index.match(shapes_m, spread_m[placed], radius_m[placed])
+    if not len(tags):
+        return ties
+    ways = pd.DataFrame({"fact": tags, "osm_way_id": evidence.osm_way_id.iloc[tags].to_numpy(np.int64)})
+    own = ways.merge(network.segments[["osm_way_id"]].reset_index(names="segment"))
+    return Ties(
+        np.append(placed[ties.fact], own.fact),
+        np.append(ties.segment, own.segment).astype(np.int32),
+        np.append(ties.closeness, np.ones(len(own), np.float32)),
+        np.append(ties.is_near, np.ones(len(own), bool)),
+    )
+
+
+def _passes_over(network: Network, ties: Ties, facts: int) -> np.ndarray:
+    """The ties to a flyover or tunnel of facts that a street on the ground fits about as well.
+
+    A lamp on a river bridge has no such street, and so counts in full. So does a way's own tag.
+    """
+    is_off_ground = network.is_off_ground[ties.segment]
+    if not is_off_ground.any():
+        return is_off_ground
+    on_ground = np.zeros(facts, np.float32)
+    np.maximum.at(on_ground, ties.fact, np.where(is_off_ground, np.float32(0), ties.closeness))
+    return is_off_ground & (2 * on_ground[ties.fact] >= ties.closeness)
