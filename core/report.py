@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 
 STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c2530; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2530;
+  max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
 h1 { line-height: 1.2 } h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5dbe1 }
 img { max-width: 100% } figure { margin: 1.5rem 0 } figcaption { color: #55616e; font-size: .9rem }
 .table { overflow-x: auto; margin: 1rem 0 } table { border-collapse: collapse; font-size: .9rem }

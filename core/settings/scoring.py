@@ -69,18 +69,24 @@ FACTORS = {
     ),
     "police": _factor(3, 3, 3, "policing", "The thesis's +3 beside a station.", half_at=0.4),
     "cameras": _factor(0.7, 0.7, 1, "policing", "Cameras deter some crime, and stop none in progress."),
-    "lighting": _factor(0.5, 2.5, 1, "lighting", "Light matters after dark; by day it shows upkeep.", half_at=0.4),
+    "lighting": _factor(0.5, 2.5, 1, "lighting", "Light counts after dark; by day, upkeep.", half_at=0.4),
     "darkness": _factor(-0.5, -3, -2, "lighting", "A dark stretch is what walkers avoid first.", half_at=0.4),
     "activity": _factor(
         2, 2.5, 1, "activity", "Shops, stops and buses put eyes on the street, which counts more at night.",
         half_at_quantile=0.75,
     ),
     "homes": _factor(1, 1, 1, "surroundings", "Help is within earshot where people live.", half_at=0.5),
-    "deserted": _factor(-2, -3.5, -2, "surroundings", "The thesis's -2, and worse at night.", half_at=0.4, off_ground_share=1),
+    "deserted": _factor(
+        -2, -3.5, -2, "surroundings", "The thesis's -2, and worse at night.", half_at=0.4, off_ground_share=1
+    ),
     "disrepair": _factor(-1.5, -2, -1, "surroundings", "Potholes and open drains injure, more so unseen."),
     "congestion": _factor(-1, -1, -1, None, "A jam delays help and pushes walkers into traffic."),
-    "poor_signal": _factor(-1, -1.5, -1, None, "A shared location fails where GPS or the network does.", off_ground_share=1),
-    "district": _factor(-1, -1, -1, None, "A district's rate says little about one street: a mild prior.", off_ground_share=1),
+    "poor_signal": _factor(
+        -1, -1.5, -1, None, "A shared location fails where GPS or the network does.", off_ground_share=1
+    ),
+    "district": _factor(
+        -1, -1, -1, None, "A district's rate says little about one street: a mild prior.", off_ground_share=1
+    ),
 }  # fmt: skip
 
 KINDS = {
@@ -114,14 +120,14 @@ KINDS = {
     "commercial_area": _kind("activity", 0.7, 30, None, "Busy, though its shops may be unmapped."),
     "residential_area": _kind("homes", 1, 30, None, "Mapped housing, rich or poor alike."),
     "deserted_area": _kind("deserted", 1, 30, None, "Woods, scrub, fields, works and yards: nobody near."),
-    "busy_scene": _kind("activity", 0.7, 60, 3 * YEAR, "A photo shows one view of a street that changes."),
-    "residential_scene": _kind("homes", 0.7, 60, 3 * YEAR, "A photo shows one view of a street that changes."),
-    "deserted_scene": _kind("deserted", 0.7, 60, 3 * YEAR, "A photo shows one view of a street that changes."),
+    "busy_scene": _kind("activity", 0.7, 60, 3 * YEAR, "A photo is one view of a changing street."),
+    "residential_scene": _kind("homes", 0.7, 60, 3 * YEAR, "A photo is one view of a changing street."),
+    "deserted_scene": _kind("deserted", 0.7, 60, 3 * YEAR, "A photo is one view of a changing street."),
     "construction_scene": _kind("disrepair", 0.7, 60, YEAR / 2, "Building work ends."),
-    "poverty_scene": _kind("deserted", 0, 60, 3 * YEAR, "A neighbourhood's poverty is no evidence of danger."),
+    "poverty_scene": _kind("deserted", 0, 60, 3 * YEAR, "Poverty is no evidence of danger."),
     "congestion": _kind("congestion", 1, 60, 3 / 24, "Jams clear within hours."),
     "poor_gps": _kind("poor_signal", 1, 150, 90, "Dead zones last until a mast is built."),
-    "district_crime": _kind("district", 1, 30, 8 * YEAR, "District rates move slowly and are published late."),
+    "district_crime": _kind("district", 1, 30, 8 * YEAR, "Rates move slowly and are published late."),
 }  # fmt: skip
 
 

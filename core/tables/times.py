@@ -51,7 +51,7 @@ def _in_utc(times: pd.Series, timezone: str) -> pd.Series:
 
 
 def _from_numbers(numbers: pd.Series, timezone: str) -> pd.Series:
-    """Unix seconds or milliseconds, 20240131, or a spreadsheet's count of days: their sizes do not overlap."""
+    """Unix seconds or milliseconds, 20240131, or a spreadsheet's days: their sizes do not overlap."""
     seconds = numbers.where(numbers < 1e11, numbers / 1000)
     seconds = seconds.where(seconds.between(1e8, LATEST.timestamp()))
     times = pd.to_datetime((seconds * 1000).round(), unit="ms", utc=True).astype(UTC_TIME)

@@ -27,7 +27,8 @@ TABLE = Table(
 )
 DATES = (
     "datetime", "date_time", "occurred_at", "occurred", "date_of_occurrence", "occurrence_date", "date_occ",
-    "incident_date", "incident_datetime", "date_single", "offense_date", "timestamp", "reported_date", "time", "दिनांक",
+    "incident_date", "incident_datetime", "date_single", "offense_date",
+    "timestamp", "reported_date", "time", "दिनांक",
 )  # fmt: skip
 TYPES = (
     "crime_type", "primary_type", "offence", "offense", "offence_type", "offense_type", "crime", "crime_head",

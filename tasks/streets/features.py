@@ -11,8 +11,8 @@ from .elements import KEYS, Elements, Tags
 NAME_KEYS = ("name", "name:en", "alt_name", "old_name", "short_name", "official_name", "loc_name", "name:hi")
 
 BUSY_AMENITIES = (
-    "restaurant", "cafe", "fast_food", "food_court", "ice_cream", "marketplace", "pharmacy", "fuel", "hospital",
-    "cinema", "bank",
+    "restaurant", "cafe", "fast_food", "food_court", "ice_cream", "marketplace", "pharmacy", "fuel",
+    "hospital", "cinema", "bank",
 )  # fmt: skip
 DESERTED_USES = (
     "forest", "farmland", "orchard", "meadow", "industrial", "brownfield", "greenfield", "landfill", "quarry",
