@@ -1,6 +1,7 @@
 """Keeps complainants' names, phone numbers and e-mail addresses out of what is stored."""
 
 import re
+from collections.abc import Iterable
 
 REMOVED = "[removed]"
 
@@ -48,6 +49,15 @@ def scrub(text: str) -> str:
     text = _DIGITS.sub(lambda found: found[0] if _DATE.fullmatch(found[0]) else REMOVED, text)
     for pattern in (_AFTER_TITLE, *_INTRODUCED):
         text = pattern.sub(_without_name, text)
+    return text
+
+
+def without_names(text: str, names: Iterable[str]) -> str:
+    """`text` without the names that its own row gives for the complainant, wherever they stand."""
+    for name in names:
+        if len(name) > 2 and any(letter.isalpha() for letter in name):
+            words = r"\s+".join(map(re.escape, name.split()))
+            text = re.sub(rf"()(?<!\w)({words})(?!\w)", _without_name, text, flags=re.IGNORECASE)
     return text
 
 

@@ -1,12 +1,15 @@
 """Stories out of saved article pages and RSS or Atom feeds."""
 
+import gzip
 import io
 import json
 import re
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 import feedparser
 from bs4 import BeautifulSoup, Tag
@@ -24,6 +27,7 @@ _BYLINE = re.compile(
 )
 # A shorter block is a caption or a notice, not a story.
 _SHORTEST_BODY = 80
+_SNIFFED_BYTES = 4096
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,23 @@ class Article:
     text: str
     url: str | None
     published: str | None
+
+
+def markup_kind(path: Path) -> Literal["page", "feed"] | None:
+    """Whether a file, gzipped or not, is a web page or a feed. Its name is no guide: links end in .cms."""
+    try:
+        with path.open("rb") as stream:
+            start = stream.read(_SNIFFED_BYTES)
+        if start.startswith(b"\x1f\x8b"):
+            with gzip.open(path) as unpacked:
+                start = unpacked.read(_SNIFFED_BYTES)
+    except (OSError, EOFError, zlib.error):
+        return None  # The table reader says what is wrong with it.
+    start = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if not start.startswith(b"<"):
+        return None
+    root = re.search(rb"(?i)<(?:(rss|feed|rdf:rdf)|html|body)\b", start)
+    return "feed" if root and root[1] else "page"
 
 
 def parse_page(content: bytes | str) -> Article | None:

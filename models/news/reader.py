@@ -1,0 +1,177 @@
+"""From a story to its crime type and scene. The costly recogniser reads as little as will do."""
+
+import re
+from collections.abc import Sequence
+from contextvars import copy_context
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core.batches import batches_on
+from ...core.cache import cached_map
+from ...core.files import digest, file_digest
+from ...core.settings import City
+from ..places import PlaceFinder
+from ..text import Classifier, Passage
+from ..text.language import sentences, tidy
+from .scene import SURE_POINTS, Scene, Sentence, by_first_place, by_roles
+from .territory import Territory, split_dateline
+
+# The opening sentences are read first, and the others only for stories that are still unsettled.
+_ROUNDS = (2, 12)
+_MOST_CHARACTERS, _SENTENCE_CHARACTERS = 5000, 600
+_STORIES_AT_ONCE = 1024
+_CAPITALISED = re.compile(r"(?<=[\s'\u2019(-])[A-Z][\w-]+")
+_EVERYDAY_CAPITALS = re.compile(
+    r"\w+day|Police|Rs|The|FIR|CCTV|Crime|Branch|Special|Cell|High|Court|HC|Mr|Ms"
+)
+
+
+class Story(NamedTuple):
+    title: str
+    text: str
+    url: str = ""
+
+
+class Finding(NamedTuple):
+    """`place` is the scene as written. `located_as` is the map's name for it, or for the area around it."""
+
+    crime_type: str
+    confidence: float
+    is_elsewhere: bool = False
+    place: str | None = None
+    located_as: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    precision_m: float | None = None
+
+
+@dataclass
+class _Search:
+    """The search for one story's scene."""
+
+    story: Story
+    crime_type: str
+    headline: str
+    body: list[str]
+    read: list[Sentence] = field(default_factory=list)
+    scene: Scene | None = None
+
+
+class StoryReader:
+    def __init__(self, city: City, classifier: Classifier, finder: PlaceFinder, cache: Path) -> None:
+        self._classifier, self._finder, self._cache = classifier, finder, cache
+        self._rule = city.news.scene_rule
+        names = (city.title, *city.places.city_names)
+        self._territory = Territory(finder.geocoder, names, city.news.elsewhere)
+        self._settings = (names, city.news.elsewhere, self._rule)
+
+    @property
+    def models(self) -> dict[str, str]:
+        return {"crime_classifier": self._classifier.name, "place_recogniser": self._finder.model_name}
+
+    def read(self, stories: Sequence[Story]) -> list[Finding]:
+        # The rules are code, so the code itself names their version.
+        rules = [file_digest(path) for path in sorted(Path(__file__).parent.glob("*.*"))]
+        fingerprint = digest(rules, self._settings, self._classifier.fingerprint, self._finder.fingerprint)
+        # This process holds the geocoder and so does the joining; the models inside may still use a cluster.
+        with_cluster = copy_context()
+        with batches_on(map):
+            found = cached_map(
+                self._cache,
+                fingerprint,
+                stories,
+                lambda batch: with_cluster.run(self._read, batch),
+                description="Reading stories",
+                batch_size=_STORIES_AT_ONCE,
+            )
+        return [Finding(*finding) for finding in found]
+
+    def _read(self, stories: list[Story]) -> list[Finding]:
+        verdicts = self._classifier.classify([Passage(story.title, story.text) for story in stories])
+        searches = {
+            number: self._search(story, verdict.label)
+            for number, (story, verdict) in enumerate(zip(stories, verdicts, strict=True))
+            if verdict.label != "none" and not self._is_filed_elsewhere(story)
+        }
+        first = 0
+        for last in _ROUNDS if self._rule == "roles" else (1,):
+            unsettled = [one for one in searches.values() if not one.scene or one.scene.points < SURE_POINTS]
+            self._read_on(unsettled, first, last)
+            first = last
+        return [
+            self._finding(Finding(*verdict), searches[number])
+            if number in searches
+            else Finding(*verdict, is_elsewhere=verdict.label != "none")
+            for number, verdict in enumerate(verdicts)
+        ]
+
+    def _search(self, story: Story, crime_type: str) -> _Search:
+        body = sentences(split_dateline(story.text[:_MOST_CHARACTERS].strip())[1])
+        headline, *body = (text[:_SENTENCE_CHARACTERS] for text in (tidy(story.title), *body))
+        return _Search(story, crime_type, headline, body)
+
+    def _read_on(self, searches: Sequence[_Search], first: int, last: int) -> None:
+        """Find the names in sentences `first` up to `last` of each story, and choose its scene anew."""
+        wanted = []
+        for search in searches:
+            numbered = list(enumerate(search.body))[first:last]
+            if first == 0 and (self._rule == "roles" or not numbered):
+                numbered.append((0, search.headline))
+            wanted += [(search, number, text) for number, text in numbered if self._may_name_a_place(text)]
+        found = self._finder.find([text for _, _, text in wanted])
+        for (search, number, text), mentions in zip(wanted, found, strict=True):
+            search.read.append(Sentence(number, text, mentions))
+        for search in searches:
+            if self._rule == "roles":
+                search.scene = by_roles(search.read, search.crime_type, self._territory)
+            else:
+                search.scene = by_first_place(search.read, self._territory)
+
+    def _may_name_a_place(self, sentence: str) -> bool:
+        rest = self._territory.own_name.sub("city", sentence)
+        if any(not _EVERYDAY_CAPITALS.fullmatch(word) for word in _CAPITALISED.findall(rest)):
+            return True
+        if sentence[1:].islower() and sentence[0].islower():
+            return True
+        opening = re.match(r"\w{4,}", rest)
+        return opening is not None and self._finder.geocoder.locate(opening[0]) is not None
+
+    def _is_filed_elsewhere(self, story: Story) -> bool:
+        """Whether its link or dateline is another city's, and it does not bring this one up."""
+        territory = self._territory
+        if territory.own_name.search(f"{story.title} {story.text[:_SENTENCE_CHARACTERS]}"):
+            return False
+        datelines = (split_dateline(part.strip())[0] for part in (story.title, story.text))
+        return territory.is_other_desk(story.url) or any(map(territory.is_outside, datelines))
+
+    def _finding(self, finding: Finding, search: _Search) -> Finding:
+        scene = search.scene
+        if scene is None:
+            return finding
+        if scene.site.is_outside or (not scene.site.is_inside and self._seems_foreign(search)):
+            return finding._replace(is_elsewhere=True)
+        finding = finding._replace(place=scene.name)
+        place = scene.locate(self._finder.geocoder, ". ".join(one.text for one in search.read))
+        if place is None:
+            return finding
+        return finding._replace(
+            located_as=place.name, lat=place.lat, lon=place.lon, precision_m=place.precision_m
+        )
+
+    def _seems_foreign(self, search: _Search) -> bool:
+        """Whether the story never names the city, but does name a town that the city's map lacks."""
+        story, territory = search.story, self._territory
+        if territory.own_name.search(" ".join(story)):
+            return False
+        dateline = split_dateline(story.text.strip())[0]
+        if territory.is_other_desk(story.url) or (
+            dateline.isupper() and not self._finder.geocoder.locate(dateline)
+        ):
+            return True
+        return any(
+            territory.is_outside(mention.text)
+            or (mention.label == "LOC" and not mention.is_known and " " not in mention.text)
+            for sentence in search.read
+            for mention in sentence.mentions
+        )

@@ -1,0 +1,84 @@
+"""Chooses the scene of the crime among the sites that a story names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..geocoder import Geocoder, Place
+from ..places import Mention
+from .roles import role_of
+from .sites import Site, sites
+from .territory import Territory
+
+# How strongly each role points to the scene. The roles left out rule a site out.
+_ROLE_POINTS = {"scene": 3.0, "setting": 1.6}
+# Later sentences drift to earlier cases and to background.
+_POINTS_LOST_PER_SENTENCE = 0.25
+_SAID_TO_BE_INSIDE, _ON_THE_MAP, _REPEATED = 0.6, 0.5, 0.4
+_LEAST_POINTS = 1.5
+# A site this well supported is not overturned by reading on.
+SURE_POINTS = 3.0
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """`number` counts from 0 at the start of the body. The headline is 0 too."""
+
+    number: int
+    text: str
+    mentions: Sequence[Mention]
+
+
+@dataclass(frozen=True)
+class Scene:
+    site: Site
+    points: float
+
+    @property
+    def name(self) -> str:
+        return self.site.names[0].text
+
+    def locate(self, geocoder: Geocoder, story: str) -> Place | None:
+        """The most specific of its names that is on the map. The wider ones settle namesakes."""
+        places = (geocoder.locate(name.text, context=story) for name in self.site.names)
+        return next(filter(None, places), None)
+
+
+def by_roles(sentences: Sequence[Sentence], crime_type: str, territory: Territory) -> Scene | None:
+    named = [
+        (sentence, site)
+        for sentence in sentences
+        for site in sites(sentence.text, sentence.mentions, territory)
+    ]
+    scenes = []
+    for sentence, site in named:
+        if points := _ROLE_POINTS.get(role_of(site, crime_type)):
+            is_repeated = any(other is not site and _overlap(site, other) for _, other in named)
+            is_mapped = site.is_outside or any(name.is_known for name in site.names)
+            points += _SAID_TO_BE_INSIDE * site.is_inside + _ON_THE_MAP * is_mapped + _REPEATED * is_repeated
+            scenes.append(Scene(site, points - _POINTS_LOST_PER_SENTENCE * sentence.number))
+    scenes = [scene for scene in scenes if scene.points >= _LEAST_POINTS]
+    best = max(scenes, key=lambda scene: scene.points, default=None)
+    return best and _narrowed(best, scenes)
+
+
+def by_first_place(sentences: Sequence[Sentence], territory: Territory) -> Scene | None:
+    """The thesis's rule: the first place of the first sentence, whatever its role."""
+    first = next((site for one in sentences[:1] for site in sites(one.text, one.mentions, territory)), None)
+    return first and Scene(first, SURE_POINTS)
+
+
+def _narrowed(best: Scene, scenes: Sequence[Scene]) -> Scene:
+    """Where one sentence says "Rohini" and another "Budh Vihar in Rohini", the second."""
+    fuller = [
+        scene
+        for scene in scenes
+        if any(best.name.casefold() in name.text.casefold() for name in scene.site.names)
+    ]
+    site = max(fuller, key=lambda scene: (scene.site.is_outside, len(scene.site.names), len(scene.name))).site
+    return Scene(site, best.points)
+
+
+def _overlap(one: Site, other: Site) -> bool:
+    return not {name.text.casefold() for name in one.names}.isdisjoint(
+        name.text.casefold() for name in other.names
+    )

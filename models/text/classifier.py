@@ -1,0 +1,95 @@
+"""The classifier that a city uses: its own if it has trained one, else one fitted to the built-in examples."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core.cache import cached_map
+from ...core.errors import ModelError
+from ...core.files import digest, file_digest
+from ...core.progress import note
+from .linear import LinearModel
+from .subjects import Passage, Subject
+
+_PASSAGES_AT_ONCE = 256
+
+
+class Verdict(NamedTuple):
+    label: str
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Classifier:
+    """`models` is the folder of the city's trained models, and `cache` holds what can be made again."""
+
+    subject: Subject
+    encoder: str
+    models: Path
+    cache: Path
+
+    @property
+    def trained_path(self) -> Path:
+        return self.models / f"{self.subject.name}-classifier.json"
+
+    @property
+    def name(self) -> str:
+        """What a run's manifest calls it."""
+        if not self.trained_path.exists():
+            return f"{self.encoder} with the built-in examples ({self.fingerprint[:8]})"
+        encoder = LinearModel.load(self.trained_path, self.subject.features()).encoder
+        return f"{encoder} with the city's own labels ({self.fingerprint[:8]})"
+
+    @property
+    def fingerprint(self) -> str:
+        trained = file_digest(self.trained_path) if self.trained_path.exists() else None
+        return digest(self.subject.fingerprint(), trained or self.encoder)
+
+    def classify(self, passages: Sequence[Passage]) -> list[Verdict]:
+        fingerprint = self.fingerprint
+        found = cached_map(
+            self.cache,
+            fingerprint,
+            passages,
+            partial(_classify, classifier=self, fingerprint=fingerprint),
+            description=f"Classifying by {self.subject.name}",
+            batch_size=_PASSAGES_AT_ONCE,
+        )
+        return [Verdict(*verdict) for verdict in found]
+
+
+def _classify(passages: list[Passage], *, classifier: Classifier, fingerprint: str) -> list[Verdict]:
+    from .features import describe
+
+    model, subject = _model(classifier, fingerprint), classifier.subject
+    probabilities = model.probabilities(describe(passages, subject, model.encoder))
+    return [
+        Verdict(model.labels[row.argmax()], round(float(row.max()), 3))
+        if any(letter.isalpha() for letter in "".join(passage))
+        else Verdict(subject.blank, 1.0)
+        for passage, row in zip(passages, probabilities, strict=True)
+    ]
+
+
+@lru_cache(maxsize=4)
+def _model(classifier: Classifier, fingerprint: str) -> LinearModel:
+    subject = classifier.subject
+    if classifier.trained_path.exists():
+        return LinearModel.load(classifier.trained_path, subject.features())
+    path = classifier.cache / f"{subject.name}-classifier-{fingerprint}.json"
+    with suppress(ModelError):
+        return LinearModel.load(path, subject.features())
+    model = _fitted_to_built_in_examples(subject, classifier.encoder)
+    model.save(path)
+    return model
+
+
+@lru_cache(maxsize=2)
+def _fitted_to_built_in_examples(subject: Subject, encoder: str) -> LinearModel:
+    note(f"  Training the {subject.name} classifier, once")
+    from .training import Lessons
+
+    return Lessons.of(subject.examples(), subject, encoder).fit()

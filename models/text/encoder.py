@@ -1,0 +1,40 @@
+"""Sentence embeddings, which let a small set of examples reach wordings that it does not hold."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..places.tagger import batches_by_length, fast_device, loading
+
+_MOST_TOKENS = 128
+_BATCH_TOKENS = 2048
+
+
+def embed(texts: Sequence[str], encoder: str) -> np.ndarray:
+    """A vector of length 1 for each text: the mean of its tokens' vectors."""
+    import torch
+
+    tokenizer, model = _load(encoder)
+    tokens = tokenizer(list(texts), truncation=True, max_length=_MOST_TOKENS)["input_ids"]
+    vectors = np.zeros((len(texts), model.config.hidden_size), np.float32)
+    for batch in batches_by_length([len(ids) for ids in tokens], _BATCH_TOKENS):
+        padded = tokenizer.pad({"input_ids": [tokens[i] for i in batch]}, return_tensors="pt").to(
+            model.device
+        )
+        with torch.inference_mode():
+            states = model(**padded).last_hidden_state.float() * padded["attention_mask"].unsqueeze(-1)
+        vectors[batch] = torch.nn.functional.normalize(states.sum(1)).cpu().numpy()
+    return vectors
+
+
+@lru_cache(maxsize=1)
+def _load(encoder: str) -> tuple[Any, Any]:
+    import torch
+    from transformers import AutoModel, AutoTokenizer
+
+    device, half = fast_device()
+    with loading(encoder, "news.encoder"):
+        model = AutoModel.from_pretrained(encoder, dtype=half or torch.float32)
+        return AutoTokenizer.from_pretrained(encoder), model.to(device).eval()

@@ -1,0 +1,85 @@
+"""A passage as numbers: its lemmas, its embedding and its cue words.
+
+Only the opening is read. News puts its subject there, and the rest wanders to other cases.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .encoder import embed
+from .language import lemmas, sentences, tidy
+from .subjects import Cues, Passage, Subject
+
+_OPENING_CHARACTERS = 1500
+_LEAD_WORDS = 60
+# The three blocks' sizes set how freely the regularised model may lean on each.
+_LEMMA_SCALE, _EMBEDDING_SCALE, _CUE_SCALE = 1.0, 1.5, 0.5
+
+
+@dataclass(frozen=True)
+class Described:
+    """All that is known of passages before any training, so folds can share it."""
+
+    lemmas: list[list[str]]
+    numbers: np.ndarray
+
+    def take(self, positions: Any) -> "Described":
+        return Described([self.lemmas[position] for position in positions], self.numbers[positions])
+
+
+def describe(passages: Sequence[Passage], subject: Subject, encoder: str) -> Described:
+    heads, leads = zip(*map(_opening, passages), strict=True)
+    cues = subject.cues()
+    marks = [[*_marks(head, cues), *_marks(lead, cues)] for head, lead in zip(heads, leads, strict=True)]
+    numbers = np.hstack([_EMBEDDING_SCALE * embed(leads, encoder), _CUE_SCALE * np.array(marks, np.float32)])
+    return Described([lemmas(lead) for lead in leads], numbers)
+
+
+def rarities(described: Described) -> dict[str, float]:
+    """The inverse document frequency of each lemma that two passages or more hold."""
+    counts = Counter(lemma for some in described.lemmas for lemma in set(some))
+    total = len(described.lemmas)
+    return {
+        lemma: round(1 + float(np.log(total / count)), 4)
+        for lemma, count in sorted(counts.items())
+        if count > 1
+    }
+
+
+def matrix(described: Described, rarity: dict[str, float]) -> sparse.csr_matrix:
+    """TF-IDF of the lemmas, then the other numbers."""
+    column_of = {lemma: column for column, lemma in enumerate(rarity)}
+    words = sparse.lil_matrix((len(described.lemmas), len(rarity)), dtype=np.float32)
+    for row, some in enumerate(described.lemmas):
+        known = sorted(set(some) & rarity.keys())
+        weights = np.array([rarity[lemma] for lemma in known])
+        if known:
+            words[row, [column_of[lemma] for lemma in known]] = (
+                _LEMMA_SCALE * weights / np.linalg.norm(weights)
+            )
+    return sparse.hstack([words, described.numbers], format="csr")
+
+
+def _opening(passage: Passage) -> tuple[str, str]:
+    """The headline (else the first sentence), and that with the words that follow it."""
+    parts = [part for part in (tidy(passage.title), *sentences(passage.text[:_OPENING_CHARACTERS])) if part]
+    lead = " ".join(part if part[-1] in '.!?"' else f"{part}." for part in parts)
+    head, lead = (" ".join(text.split()[:_LEAD_WORDS]) for text in (parts[0] if parts else "", lead))
+    return head[:_OPENING_CHARACTERS], lead[:_OPENING_CHARACTERS]
+
+
+def _marks(text: str, cues: Cues) -> list[bool]:
+    """Which labels' words the text holds, which is the gravest of them, and which other signs it holds."""
+    text = text.lower()
+    holds = [bool(pattern.search(text)) for pattern in cues.labels]
+    gravest = [*holds, True].index(True)
+    return [
+        *holds,
+        *(position == gravest for position in range(len(holds) + 1)),
+        *(bool(pattern.search(text)) for pattern in cues.signs),
+    ]

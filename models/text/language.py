@@ -1,0 +1,41 @@
+"""Sentences and lemmas, from a spaCy pipeline that needs no model download."""
+
+import re
+from functools import cache
+from typing import Any
+
+# Short forms in Indian and British news that spaCy would take for the end of a sentence.
+_SHORT_FORMS = "Rs Sh Smt Lt Col Capt Sgt Insp Mohd Md No Sec Ph Opp Rd Govt Dept Pvt".split()
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad]")
+_GLUED = re.compile(r"(?<=[a-z]{2}[.!?])(?=[A-Z](?:[a-z]| [a-z]))")
+_PARAGRAPH_END = re.compile(r"(?<=[.!?][\"”’])\s*\n")  # noqa: RUF001
+
+
+@cache
+def _pipeline() -> Any:
+    import spacy
+
+    language = spacy.blank("en")
+    for word in _SHORT_FORMS:
+        language.tokenizer.add_special_case(f"{word}.", [{"ORTH": f"{word}."}])
+    language.add_pipe("sentencizer")
+    language.add_pipe("lemmatizer", config={"mode": "lookup"})
+    language.initialize()
+    return language
+
+
+def tidy(text: str) -> str:
+    """The text on one line, without invisible characters."""
+    return " ".join(_INVISIBLE.sub("", text).split())
+
+
+def sentences(text: str) -> list[str]:
+    """Each sentence on one line. Scraped text often lacks the space after a full stop, which is allowed for."""
+    parts = [tidy(piece) for part in _PARAGRAPH_END.split(text) for piece in _GLUED.split(part)]
+    documents = (_pipeline()(part, disable=["lemmatizer"]) for part in parts if part)
+    return [sentence.text for document in documents for sentence in document.sents]
+
+
+def lemmas(text: str) -> list[str]:
+    """The dictionary form of each word that is neither a number nor a stop word."""
+    return [token.lemma_ for token in _pipeline()(text.lower()) if token.is_alpha and not token.is_stop]

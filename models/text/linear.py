@@ -1,0 +1,57 @@
+"""A trained classifier: a few arrays, kept as one JSON file. Nothing in it is code."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core.errors import ModelError
+from ...core.files import write_text
+
+if TYPE_CHECKING:
+    from .features import Described
+
+FORMAT_VERSION = 1
+_CURE = "Train it again (saferoutes train crime), or remove the file to use the built-in examples."
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    labels: list[str]
+    encoder: str
+    # Names the cue words and the feature code that the weights were fitted to.
+    features: str
+    rarity: dict[str, float]
+    weights: np.ndarray
+    offsets: np.ndarray
+
+    def probabilities(self, described: "Described") -> np.ndarray:
+        from scipy.special import softmax
+
+        from .features import matrix
+
+        inputs = matrix(described, self.rarity)
+        if inputs.shape[1] != self.weights.shape[1]:
+            raise ModelError(f"The classifier was trained with another encoder than {self.encoder}. {_CURE}")
+        return softmax(inputs @ self.weights.T + self.offsets, axis=1)
+
+    def save(self, path: Path) -> None:
+        arrays = {"weights": self.weights.tolist(), "offsets": self.offsets.tolist()}
+        write_text(path, json.dumps({"format_version": FORMAT_VERSION, **vars(self), **arrays}))
+
+    @classmethod
+    def load(cls, path: Path, features: str) -> "LinearModel":
+        try:
+            stored = json.loads(path.read_text(encoding="utf-8"))
+            if stored.pop("format_version") > FORMAT_VERSION:
+                raise ModelError(f"{path} was made by a newer saferoutes. Upgrade. Or: {_CURE}")
+            model = cls(**stored | {name: np.array(stored[name], float) for name in ("weights", "offsets")})
+            if model.weights.ndim != 2 or not len(model.labels) == len(model.weights) == len(model.offsets):
+                raise ValueError("its arrays do not fit together")
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+            raise ModelError(f"The classifier {path} is damaged ({error}). {_CURE}") from error
+        if model.features != features:
+            raise ModelError(f"{path} was trained by a saferoutes that read text differently. {_CURE}")
+        return model

@@ -1,0 +1,84 @@
+"""What is classified, and the model-written examples that ship with the package.
+
+`examples/<subject>/<label>.txt` holds one example a line, as `text` or `title | text`.
+"""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core.files import digest, file_digest, visible_files
+
+# Raise this when a change to features.py, or to the order of the cues, alters what a weight means.
+_FEATURES_VERSION = 1
+
+
+class Passage(NamedTuple):
+    """A story or a complaint. Either part may be empty."""
+
+    title: str
+    text: str
+
+
+class Example(NamedTuple):
+    passage: Passage
+    label: str
+
+
+class Cues(NamedTuple):
+    """Patterns of telling words: those that mark a label, gravest first, and other signs."""
+
+    labels: tuple[re.Pattern[str], ...]
+    signs: tuple[re.Pattern[str], ...]
+
+
+@dataclass(frozen=True)
+class Subject:
+    name: str
+    labels: tuple[str, ...]
+    # The label of a text with no word in it.
+    blank: str
+
+    @property
+    def _folder(self) -> Path:
+        return Path(__file__).with_name("examples") / self.name
+
+    def examples(self) -> list[Example]:
+        return [
+            Example(Passage(*line.rpartition(" | ")[::2]), label)
+            for label in self.labels
+            for line in (self._folder / f"{label}.txt").read_text(encoding="utf-8").splitlines()
+        ]
+
+    def cues(self) -> Cues:
+        return _cues(self._folder / "cues.toml")
+
+    def features(self) -> str:
+        """Changes whenever stored weights would no longer fit the features."""
+        cues = self.cues()
+        return digest(_FEATURES_VERSION, self.name, len(cues.labels), len(cues.signs))
+
+    def fingerprint(self) -> str:
+        """Changes whenever the model trained on the built-in examples might."""
+        return digest(self.features(), [file_digest(path) for path in visible_files(self._folder)])
+
+
+@cache
+def _cues(path: Path) -> Cues:
+    tables = tomllib.loads(path.read_text(encoding="utf-8"))
+    labels, signs = (
+        tuple(re.compile(rf"(?<!\w)(?:{'|'.join(words)})(?!\w)") for words in tables[name].values())
+        for name in ("labels", "signs")
+    )
+    return Cues(labels, signs)
+
+
+CRIME_TYPES = (
+    "riot", "rape", "murder", "kidnapping", "trafficking", "assault", "scam", "robbery", "cybercrime",
+    "harassment", "missing_person", "road_rage", "gang_war", "terrorism",
+)  # fmt: skip
+CRIME = Subject("crime", (*CRIME_TYPES, "other", "none"), blank="none")
+COMPLAINT = Subject("complaint", ("lighting", "road", "drain", "other"), blank="other")
