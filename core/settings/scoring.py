@@ -25,6 +25,12 @@ class Factor(Section):
     """The weight of evidence on a street that earns half of those points."""
     half_at_quantile: float | None = Field(None, gt=0, lt=1)
     """Raises `half_at` to this quantile of the city's streets, so that dense data still ranks them."""
+    halo_share: float = Field(0.0, ge=0, le=1)
+    """A faint, wide share of each fact: where reports are few, each says something of its neighbourhood."""
+    halo_m: float = Field(400, gt=0, le=2_000)
+    """The halo's radius."""
+    halo_until_per_km: float = Field(8.0, gt=0)
+    """The halo fades away as the city nears this many facts a kilometre of street, which need no help."""
     off_ground_share: float = Field(1.0, ge=0, le=1)
     """The share of a fact on the ground that reaches a flyover or tunnel at the same spot."""
     rule_step: float | Literal["zero"] = 0
@@ -59,13 +65,13 @@ def _kind(factor: str, weight: float, radius_m: float, half_life_days: float | N
 
 
 def _crime(weight: float, why: str) -> Kind:
-    return _kind("crime", weight, 60, 4 * YEAR, why)
+    return _kind("crime", weight, 50, 5 * YEAR, why)
 
 
 FACTORS = {
     "crime": _factor(
-        -10, -10, "zero", "crime", "The only direct evidence of danger, so it alone can take a street to 0.",
-        half_at=0.5, half_at_quantile=0.75,
+        -12, -12, "zero", "crime", "The only direct evidence of danger, so it alone can take a street to 0.",
+        half_at=0.5, half_at_quantile=0.96, halo_share=0.03,
     ),
     "police": _factor(3, 3, 3, "policing", "The thesis's +3 beside a station.", half_at=0.4),
     "cameras": _factor(0.7, 0.7, 1, "policing", "Cameras deter some crime, and stop none in progress."),

@@ -10,17 +10,29 @@ from .kernel import CELL_M, Found, Samples, Scratch, Shapes, match_facts
 # Half the smallest radius among the default kinds that are matched by distance.
 SAMPLE_EVERY_M = 15.0
 LONGEST_SIDE_M = 2 * CELL_M
-# At 1.5 spreads a fact's weight has fallen to a hundredth.
-REACH_IN_SPREADS = 1.5
 ROWS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class Fading:
+    """How each fact fades with its distance `d`, up to `reach_m`, beyond which it is dropped.
+
+    That is `exp(-2 * (d / spread_m) ** 2) + halo_share * exp(-2 * (d / halo_m) ** 2)`.
+    """
+
+    spread_m: np.ndarray
+    reach_m: np.ndarray
+    near_m: np.ndarray
+    halo_m: float = 1.0
+    halo_share: float = 0.0
 
 
 @dataclass(frozen=True)
 class Ties:
     """Pairs of a fact and a segment, both as positions.
 
-    `closeness` is the mean along the segment of `exp(-2 * (distance / spread) ** 2)`, so a long street is
-    not judged by its worst corner. `is_near` says whether any part lies within the fact's `near_m`.
+    `closeness` is the mean of the fading along the segment, so a long street is not judged by its worst
+    corner. `is_near` says whether any part lies within the fact's `near_m`.
     """
 
     fact: np.ndarray
@@ -42,14 +54,14 @@ class StreetIndex:
             cell[order], xy[order, 0], xy[order, 1], segment[order], per_segment, columns, rows
         )
 
-    def match(self, shapes_m: np.ndarray, spread_m: np.ndarray, near_m: np.ndarray) -> Ties:
+    def match(self, shapes_m: np.ndarray, fading: Fading) -> Ties:
         """Tie points, lines and areas to every segment within reach. Inside an area the distance is 0."""
         sides, fact = _sides(shapes_m)
         first_side = np.searchsorted(fact, np.arange(len(shapes_m) + 1))
         is_area = (shapely.get_dimensions(shapes_m) == 2) & (np.diff(first_side) > 0)
-        spread_m, near_m = np.array(spread_m, float), np.array(near_m, float)
-        reach_m = np.maximum(REACH_IN_SPREADS * spread_m, near_m)
-        shapes = Shapes(first_side, sides - np.tile(self._origin, 2), is_area, spread_m, reach_m, near_m)
+        distances_m = [np.array(values, float) for values in (fading.spread_m, fading.reach_m, fading.near_m)]
+        halo = float(fading.halo_m), float(fading.halo_share)
+        shapes = Shapes._make([first_side, sides - np.tile(self._origin, 2), is_area, *distances_m, *halo])
 
         samples, segments = len(self._samples.x), len(self._samples.per_segment)
         scratch = Scratch(

@@ -32,6 +32,8 @@ class Shapes(NamedTuple):
     spread_m: np.ndarray
     reach_m: np.ndarray
     near_m: np.ndarray
+    halo_m: float
+    halo_share: float
 
 
 class Scratch(NamedTuple):
@@ -67,6 +69,12 @@ def _distance2(x: float, y: float, x1: float, y1: float, x2: float, y2: float) -
     length2 = (x2 - x1) ** 2 + (y2 - y1) ** 2
     along = min(max(((x - x1) * (x2 - x1) + (y - y1) * (y2 - y1)) / length2, 0.0), 1.0) if length2 else 0.0
     return (x1 + along * (x2 - x1) - x) ** 2 + (y1 + along * (y2 - y1) - y) ** 2
+
+
+@inlined
+def _fading(shapes: Shapes, fact: int, distance2: float) -> float:
+    halo = shapes.halo_share * np.exp(-2 * distance2 / shapes.halo_m**2) if shapes.halo_share else 0.0
+    return np.exp(-2 * distance2 / shapes.spread_m[fact] ** 2) + halo
 
 
 @compiled
@@ -130,9 +138,7 @@ def _sum_by_segment(
             found.closeness[count], found.is_near[count] = 0.0, False
             count += 1
         slot = scratch.slot[segment]
-        found.closeness[slot] += (
-            np.exp(-2 * distance2 / shapes.spread_m[fact] ** 2) / samples.per_segment[segment]
-        )
+        found.closeness[slot] += _fading(shapes, fact, distance2) / samples.per_segment[segment]
         found.is_near[slot] |= distance2 <= shapes.near_m[fact] ** 2
     for segment in found.segment[first:count]:
         scratch.slot[segment] = -1

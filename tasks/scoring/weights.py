@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.settings.scoring import Factor, ScoringSettings
-from ..matching import StreetIndex, Ties
+from ..matching import Fading, StreetIndex, Ties
 from ..streets import Network
+
+# That far out, a fact has fallen to a hundredth of its peak.
+MOST_SPREADS = 1.5
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,9 @@ class Weights:
     segment: np.ndarray
     weight: np.ndarray
     is_in_rule: np.ndarray
+
+    def followed_by(self, more: "Weights") -> "Weights":
+        return Weights(*map(np.append, vars(self).values(), vars(more).values()))
 
 
 def weigh(
@@ -48,12 +54,22 @@ def weigh(
     is_in_rule &= (kind_weight > 0) | (factor.rule_step == "zero")
 
     matters = np.flatnonzero((np.abs(peak) >= settings.least_weight) | is_in_rule)
-    ties = _ties(network, index, evidence.iloc[matters], spread_m[matters], radius_m[matters])
-    fact = matters.astype(np.int32)[ties.fact]
+    is_tag = evidence.osm_way_id.notna().to_numpy()[matters]
+    placed, tags = matters[~is_tag], matters[is_tag]
+    facts_per_km = np.count_nonzero(peak[placed]) / (network.segments.length_m.sum() / 1000 + 0.001)
+    fading = _fading(
+        peak[placed] / settings.least_weight, spread_m[placed], radius_m[placed], factor, facts_per_km
+    )
+    ties = index.match(network.plane.project(evidence.geometry.to_numpy()[placed]), fading)
+    fact = placed.astype(np.int32)[ties.fact]
     weight = peak.astype(np.float32)[fact] * ties.closeness
-    weight[_passes_over(network, ties, len(matters))] *= factor.off_ground_share
-    weight[np.abs(weight) < settings.least_weight] = 0
-    return Weights(fact, ties.segment, weight, is_in_rule[fact] & ties.is_near)
+    weight[_passes_over(network, ties, len(placed))] *= factor.off_ground_share
+    found = Weights(fact, ties.segment, weight, is_in_rule[fact] & ties.is_near)
+    if len(tags):
+        fact, segment = _own_segments(network, evidence, tags)
+        found = found.followed_by(Weights(fact, segment, peak.astype(np.float32)[fact], is_in_rule[fact]))
+    found.weight[np.abs(found.weight) < settings.least_weight] = 0
+    return found
 
 
 def _age_in_half_lives(
@@ -66,30 +82,34 @@ def _age_in_half_lives(
     return np.where((evidence.ends_at <= as_of).to_numpy() | (age_days < 0), np.inf, half_lives)
 
 
-def _ties(
-    network: Network, index: StreetIndex, evidence: pd.DataFrame, spread_m: np.ndarray, radius_m: np.ndarray
-) -> Ties:
-    """A tag speaks of its own way alone. Every other fact is matched by distance."""
-    is_tag = evidence.osm_way_id.notna().to_numpy()
-    placed, tags = np.flatnonzero(~is_tag), np.flatnonzero(is_tag)
-    shapes_m = network.plane.project(evidence.geometry.to_numpy()[placed])
-    ties = index.match(shapes_m, spread_m[placed], radius_m[placed])
-    if not len(tags):
-        return ties
+def _fading(
+    height: np.ndarray, spread_m: np.ndarray, radius_m: np.ndarray, factor: Factor, facts_per_km: float
+) -> Fading:
+    """`height` is each fact's peak, in least weights: it reaches as far as it weighs one of them."""
+    halo_share = factor.halo_share * max(1 - facts_per_km / factor.halo_until_per_km, 0)
+
+    def reach_in_spreads(height: np.ndarray) -> np.ndarray:
+        return np.minimum(np.sqrt(np.log(np.maximum(np.abs(height), 1)) / 2), MOST_SPREADS)
+
+    reach_m = np.maximum(
+        spread_m * reach_in_spreads(height), factor.halo_m * reach_in_spreads(height * halo_share)
+    )
+    return Fading(spread_m, np.maximum(reach_m, radius_m), radius_m, factor.halo_m, halo_share)
+
+
+def _own_segments(
+    network: Network, evidence: pd.DataFrame, tags: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A tag speaks of its own way alone, whatever crosses it or runs beside it."""
     ways = pd.DataFrame({"fact": tags, "osm_way_id": evidence.osm_way_id.iloc[tags].to_numpy(np.int64)})
     own = ways.merge(network.segments[["osm_way_id"]].reset_index(names="segment"))
-    return Ties(
-        np.append(placed[ties.fact], own.fact),
-        np.append(ties.segment, own.segment).astype(np.int32),
-        np.append(ties.closeness, np.ones(len(own), np.float32)),
-        np.append(ties.is_near, np.ones(len(own), bool)),
-    )
+    return own.fact.to_numpy(np.int32), own.segment.to_numpy(np.int32)
 
 
 def _passes_over(network: Network, ties: Ties, facts: int) -> np.ndarray:
     """The ties to a flyover or tunnel of facts that a street on the ground fits about as well.
 
-    A lamp on a river bridge has no such street, and so counts in full. So does a way's own tag.
+    A lamp on a river bridge has no such street, and so counts in full.
     """
     is_off_ground = network.is_off_ground[ties.segment]
     if not is_off_ground.any():
