@@ -1,0 +1,1 @@
+"""From the positions of buses to poor-GPS zones and busy places."""

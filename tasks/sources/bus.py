@@ -1,0 +1,108 @@
+"""Buses: zones in which they lose their signal, and the places that they keep busy."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from ...core.errors import InputError
+from ...core.progress import note
+from ...core.run_tables import FILE, LAT, LON, REASON
+from ...core.schema import Column, Table
+from ...core.settings.bus import BusSettings
+from ...core.tables import Conventions
+from ...core.workspace import Workspace
+from ..bus.activity import busy_places
+from ..bus.days import recent_summaries
+from ..bus.loading import Rules
+from ..bus.summary import Summary, summarise
+from ..bus.zones import find_zones
+from .base import Context, Reading, facts
+
+TABLE = Table(
+    "bus",
+    "file of bus positions",
+    [
+        FILE,
+        REASON,
+        Column("fixes", "integer", "The positions that it holds."),
+        Column("used", "integer", "Those of them that were used."),
+    ],
+)
+EXTRACT = Table(
+    "zones",
+    "poor-GPS zone",
+    [
+        Column("id", "text", "Names the zone by its centre."),
+        LAT,
+        LON,
+        Column("buses", "integer", "Different buses that fell silent in it."),
+        Column("missing_share", "number", "The share of the expected fixes that it lost.", between=(0, 1)),
+        Column("observed_at", "time", "When its last gap ended."),
+        Column("geometry", "geometry", "Its outline."),
+    ],
+)
+PLACE_PRECISION_M = 30
+
+
+def read(context: Context) -> Reading:
+    summaries, left_out = recent_summaries(context.workspace, _rules(context))
+    files = pd.concat([*(day.files for day in summaries), left_out.assign(used=0)], ignore_index=True)
+    files = files.astype({"fixes": "int64", "used": "int64"}).sort_values("file")
+    whole_files = files.loc[files.reason.notna(), ["file", "reason"]]
+    rejected = pd.concat([whole_files, *(day.rejected for day in summaries)], ignore_index=True)
+    rejected = rejected.reindex(columns=["file", "row", "reason"]).astype({"row": "Int64"})
+    evidence = _evidence(summaries, context.workspace.city.bus) if summaries else pd.DataFrame()
+    return Reading(files, evidence, int(files.used.sum()) + len(rejected), rejected)
+
+
+def extract(workspace: Workspace, path: Path) -> pd.DataFrame:
+    """The poor-GPS zones that one file shows, as `EXTRACT` declares them."""
+    rules = _rules(Context(workspace, pd.Timestamp.now("UTC")))
+    summary = summarise({str(path): path}, rules, workspace.city.bus)
+    file = summary.files.iloc[0]
+    if pd.notna(file.reason):
+        raise InputError(file.reason)
+    note(f"{file.used:,} of {file.fixes:,} fixes used")
+    for reason, rows in summary.rejected.reason.value_counts().items():
+        note(f"  {rows:,} rejected: {reason}")
+    return _zones([summary], workspace.city.bus)
+
+
+def _rules(context: Context) -> Rules:
+    return Rules(
+        Conventions.of(context.workspace.city, "bus"), context.outline, int(context.as_of.timestamp())
+    )
+
+
+def _zones(summaries: Sequence[Summary], settings: BusSettings) -> pd.DataFrame:
+    gaps, heard = pd.concat([day.gaps for day in summaries]), pd.concat([day.heard for day in summaries])
+    zones = find_zones(gaps, heard, settings)
+    names = [f"zone {lat:.4f},{lon:.4f}" for lat, lon in zip(zones.lat, zones.lon, strict=True)]
+    return zones.assign(id=pd.Series(names, dtype="str"), observed_at=_times(zones.last_gap_s))
+
+
+def _evidence(summaries: Sequence[Summary], settings: BusSettings) -> pd.DataFrame:
+    zones, places = _zones(summaries, settings), busy_places([day.visits for day in summaries])
+    poor_gps = facts(
+        zones,
+        key=zones.id,
+        kind="poor_gps",
+        precision_m=zones.precision_m,
+        geometry=zones.geometry,
+        observed_at=zones.observed_at,
+        strength=zones.missing_share,
+    )
+    activity = facts(
+        places,
+        key="place " + places.place.astype("str"),
+        kind="bus_activity",
+        precision_m=PLACE_PRECISION_M,
+        observed_at=_times(places.seen_s),
+        strength=places.strength,
+    )
+    return pd.concat([poor_gps, activity], ignore_index=True)
+
+
+def _times(seconds: pd.Series) -> pd.Series:
+    return pd.to_datetime(seconds.astype("int64"), unit="s", utc=True)
