@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.sparse import csr_array
 
 from ...core.run_tables import CONTRIBUTIONS, EDGES, EVIDENCE, NODES
 from ...core.workspace import Workspace
@@ -13,7 +14,7 @@ from ..navigability import navigability
 from ..scoring import score_streets
 from ..streets import Network, load_network
 
-ROWS_AT_ONCE = 1_000_000
+ROWS_AT_ONCE = 100_000
 SCORED_BY = (
     "evidence_id",
     "kind",
@@ -37,17 +38,20 @@ def write_scores(workspace: Workspace, as_of: pd.Timestamp, draft: Path) -> None
 
 
 def _for_each_direction(contributions: pd.DataFrame, network: Network) -> Iterator[pd.DataFrame]:
-    """In parts, since a dense register gives tens of millions of rows."""
-    edges = network.edges
-    edge_ids = np.full((len(network.segments), 2), -1)
-    edge_ids[edges.segment, edges.is_reversed.astype(int)] = edges.edge_id
-    for start in range(0, len(contributions), ROWS_AT_ONCE):
-        part = contributions.iloc[start : start + ROWS_AT_ONCE]
-        both = edge_ids[part.segment]
-        is_open = both >= 0
-        repeats = is_open.sum(axis=1)
-        columns = {name: np.repeat(part[name].to_numpy(), repeats) for name in CONTRIBUTIONS.names[1:]}
-        yield pd.DataFrame({"edge_id": both[is_open], **columns}, copy=False)
+    """In small parts sorted by edge, so that a reader finds one edge among millions of rows quickly."""
+    edges, count = network.edges, len(contributions)
+    positions = np.arange(count, dtype=np.int32)
+    # A sparse matrix sorts by counting, several times as fast as NumPy does by comparing.
+    rows_of = csr_array(
+        (np.ones(count, bool), (contributions.segment, positions)), (len(network.segments), count)
+    )
+    part_of_edge = np.cumsum(np.diff(rows_of.indptr)[edges.segment]) // ROWS_AT_ONCE
+    for _, part in edges[["edge_id", "segment"]].groupby(part_of_edge):
+        rows = rows_of[part.segment.to_numpy()]
+        columns = {name: contributions[name].to_numpy()[rows.indices] for name in CONTRIBUTIONS.names[1:]}
+        yield pd.DataFrame(
+            {"edge_id": np.repeat(part.edge_id.to_numpy(), np.diff(rows.indptr)), **columns}, copy=False
+        )
 
 
 def _landmarks(network: Network) -> pd.DataFrame:

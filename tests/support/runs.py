@@ -1,0 +1,40 @@
+"""Real runs of small towns, made without Prefect or the text models."""
+
+import shutil
+from datetime import date
+
+import pandas as pd
+
+from saferoutes.core.workspace import Workspace
+from saferoutes.tasks.run.edges import write_scores
+from saferoutes.tasks.run.manifest import input_checksums, write_manifest
+from saferoutes.tasks.run.reading import SourceSummary, gather, present_sources, read_source
+from saferoutes.tasks.sample import write_sample
+from saferoutes.tasks.sources import SOURCES
+from saferoutes.tasks.sources.base import Context
+
+SAMPLE_DAY = date(2025, 5, 1)
+AS_OF = pd.Timestamp("2025-05-01", tz="Asia/Kolkata")
+NEED_MODELS = ("news", "tweets", "complaints", "images")
+
+
+def write_light_sample(inputs, without=NEED_MODELS):
+    write_sample(inputs, SAMPLE_DAY)
+    for source in without:
+        shutil.rmtree(inputs / source)
+
+
+def quick_run(data, city="sample", as_of=AS_OF):
+    """Publish a run of the city's inputs under `data`. A city without inputs gets the sample town's."""
+    workspace = Workspace.open(city, data)
+    if not workspace.files("osm"):
+        write_light_sample(workspace.inputs)
+    context = Context(workspace, as_of)
+    with workspace.store.draft() as draft:
+        sources = dict.fromkeys(SOURCES, SourceSummary("absent"))
+        sources |= {source: read_source(context, source, draft) for source in present_sources(workspace)}
+        gather(workspace, draft)
+        write_scores(workspace, as_of, draft)
+        write_manifest(context, draft, sources, input_checksums(workspace), {}, [])
+        workspace.store.publish(workspace.store.keep(draft))
+    return workspace
