@@ -1,1 +1,23 @@
-"""Scored street graphs and searches on them."""
+"""Scored street graphs and searches on them. docs/routing.md is the manual."""
+
+from .directions import Step
+from .ends import Spot
+from .errors import NoRouteError, OffMapError
+from .graph import Graph
+from .preferences import Preferences
+from .route import Route
+from .search import ALGORITHMS, find_options, find_route, find_routes
+
+__all__ = [
+    "ALGORITHMS",
+    "Graph",
+    "NoRouteError",
+    "OffMapError",
+    "Preferences",
+    "Route",
+    "Spot",
+    "Step",
+    "find_options",
+    "find_route",
+    "find_routes",
+]

@@ -1,0 +1,174 @@
+"""Find a safe route between two places, and set it beside the shortest.
+
+WHERE is LAT,LON or the name of a place. Write a southern latitude as --from=-33.87,151.21.
+"""
+
+import argparse
+import json
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ..options import add_city
+
+if TYPE_CHECKING:
+    from ...routing import Route
+    from ..trips import Location, Trip, Wishes
+
+EXAMPLE = 'saferoutes route --city delhi --from "Connaught Place" --to 28.5494,77.2519 --at 21:30'
+
+OPTION_DETOURS = (0.05, 0.1, 0.2)
+NOTABLE_GAP_M = 50
+THIN_COVERAGE = 0.3
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    add = parser.add_argument
+    add("--from", dest="start", required=True, metavar="WHERE", help="where the trip starts")
+    add("--to", dest="end", required=True, metavar="WHERE", help="where it ends")
+    add("--detour", type=_percent, default=20.0, metavar="PERCENT", help="over the shortest (default: 20)")
+    add("--mode", choices=("walk", "drive"), default="walk", help="(default: walk)")
+    add("--at", metavar="TIME", help="21:30, 2025-05-01T21:30, day or night, in city time (default: now)")
+    add("--aim", choices=("safe", "navigable"), default="safe", help="navigable: by landmarks, few turns")
+    add("--budget", choices=("length", "time"), default="length", help="what the detour is measured in")
+    add("--weight", type=_weight, action="append", default=[], metavar="KIND=N", help="such as lighting=2")
+    add("--turn-penalty", type=float, metavar="EXPOSURE", help="exposure to accept for one turn fewer")
+    add("--algorithm", default="safest", metavar="NAME", help="safest (default), max_score, msr_optd, ...")
+    add("--effort", type=float, default=1.0, metavar="N", help="how hard max_score searches (default: 1)")
+    add("--options", action="store_true", help="also show the distinct routes at +5%%, +10%% and +20%%")
+    add("--directions", action="store_true", help="print turn-by-turn directions")
+    add("--json", action="store_true", help="print JSON, with edge ids, lines and directions")
+
+
+def _percent(text: str) -> float:
+    try:
+        if 0 <= (percent := float(text.removesuffix("%"))) <= 1000:
+            return percent
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a percentage from 0 to 1000")
+
+
+def _weight(text: str) -> tuple[str, float]:
+    kind, _, weight = text.partition("=")
+    try:
+        return kind.strip(), float(weight)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not KIND=NUMBER, such as lighting=2") from None
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ...core.workspace import Workspace
+    from ..trips import Planner, Wishes
+
+    planner = Planner(Workspace.open(arguments.city, arguments.data).latest)
+    wishes = Wishes(
+        detour=arguments.detour / 100,
+        mode=arguments.mode,
+        night=planner.is_night(arguments.at),
+        aim=arguments.aim,
+        budget=arguments.budget,
+        algorithm=arguments.algorithm,
+        weights=dict(arguments.weight),
+        turn_penalty=arguments.turn_penalty,
+        effort=arguments.effort,
+    )
+    start, end = (planner.locate(where, wishes.mode) for where in (arguments.start, arguments.end))
+    trip = planner.plan(start, end, wishes, OPTION_DETOURS if arguments.options else ())
+    if arguments.json:
+        print(json.dumps(_document(trip, wishes, planner.run.manifest)))
+        return
+    print(_report(trip, wishes, planner.run.manifest))
+    if arguments.directions:
+        print(f"\n{_directions(trip.route)}")
+
+
+def _document(trip: "Trip", wishes: "Wishes", manifest: dict[str, Any]) -> dict[str, Any]:
+    from ..trips import compare, figures, steps
+
+    def described(route: "Route") -> dict[str, Any]:
+        line = {"type": "LineString", "coordinates": route.line().round(7).tolist()}
+        return figures(route) | {"geometry": line, "directions": steps(route)}
+
+    return {
+        "from": [trip.start.lat, trip.start.lon],
+        "to": [trip.end.lat, trip.end.lon],
+        "gaps_m": [trip.start.spot.gap_m, trip.end.spot.gap_m],
+        "as_of": manifest.get("as_of"),
+        "fictional": bool(manifest.get("fictional")),
+        "mode": wishes.mode,
+        "night": wishes.night,
+        "algorithm": wishes.algorithm,
+        "comparison": compare(trip.route, trip.shortest),
+        "shortest": described(trip.shortest),
+        "route": described(trip.route),
+        "options": [{"detour": detour} | described(route) for detour, route in trip.options.items()],
+    }
+
+
+def _report(trip: "Trip", wishes: "Wishes", manifest: dict[str, Any]) -> str:
+    from ..trips import compare
+
+    title = f"{manifest.get('title', '')}{' (FICTIONAL: invented data)' if manifest.get('fictional') else ''}"
+    scores = f"{'night' if wishes.night else 'day'} scores of {str(manifest.get('as_of'))[:10]}"
+    name = "navigable" if wishes.aim == "navigable" else wishes.algorithm
+    columns = [("quickest" if wishes.budget == "time" else "shortest", trip.shortest), (name, trip.route)]
+    columns += [(f"within {detour:.0%}", route) for detour, route in trip.options.items()]
+    lines = [
+        f"{title}, {wishes.mode}, {scores}",
+        f"From {_where(trip.start)}",
+        f"To   {_where(trip.end)}",
+        "",
+        *_table(columns),
+        "",
+        compare(trip.route, trip.shortest),
+    ]
+    if (worst := trip.route.worst_stretch) and worst.street:
+        lines.append(f"Its worst stretch is on {_printable(worst.street)}.")
+    if trip.route.coverage is not None and trip.route.coverage < THIN_COVERAGE:
+        lines.append("Little is known about these streets, and no evidence does not mean safe.")
+    return "\n".join([*lines, "Scores run from 0 to 15 (safest), and are estimates from reports."])
+
+
+def _table(columns: list[tuple[str, "Route"]]) -> list[str]:
+    from ..trips import distance
+
+    rows: dict[str, Callable[[Route], str]] = {
+        "length": lambda route: distance(route.length_m),
+        "time": lambda route: f"{route.duration_s / 60:.0f} min",
+        "exposure": lambda route: f"{route.exposure:.0f}",
+        "mean score": lambda route: _shown(route.mean_score, ".1f"),
+        "worst stretch": lambda route: _shown(
+            route.worst_stretch.score if route.worst_stretch else None, ".1f"
+        ),
+        "coverage": lambda route: _shown(route.coverage, ".0%"),
+        "turns": lambda route: str(route.turns.left + route.turns.right),
+    }
+    cells = [["", *(name for name, _ in columns)]]
+    cells += [[label, *(cell(route) for _, route in columns)] for label, cell in rows.items()]
+    return [f"{label:<14}" + "".join(f"{value:>13}" for value in values) for label, *values in cells]
+
+
+def _shown(value: float | None, style: str) -> str:
+    return "-" if value is None else format(value, style)
+
+
+def _where(location: "Location") -> str:
+    point = f"{location.lat:.5f},{location.lon:.5f}"
+    text = f"{_printable(location.name)} ({point})" if location.name else point
+    gap_m = location.spot.gap_m
+    return f"{text}, {gap_m:.0f} m from the nearest usable street" if gap_m >= NOTABLE_GAP_M else text
+
+
+def _directions(route: "Route") -> str:
+    from ..trips import distance
+
+    return "\n".join(
+        f"{number:>3}. {_printable(step.text)}" + (f", {distance(step.length_m)}" if step.length_m else "")
+        for number, step in enumerate(route.directions(), 1)
+    )
+
+
+def _printable(text: str) -> str:
+    """Anyone can edit a street's name, so it must not carry control codes to the terminal."""
+    return "".join(" " if ord(letter) < 32 or 127 <= ord(letter) < 160 else letter for letter in text)

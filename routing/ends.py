@@ -1,0 +1,63 @@
+"""The two ends of a trip: junctions, or spots part of the way along a street."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.errors import InputError
+from .kernels.search import NONE, Gates
+from .streets import Streets
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A point on the streets, `gap_m` from the point that was asked for."""
+
+    lat: float
+    lon: float
+    gap_m: float
+    # Each direction of its street: the edge's position, and the share of it that lies before the spot.
+    _along: tuple[tuple[int, float], ...] = field(repr=False)
+    _streets: Streets = field(repr=False)
+
+
+class End(NamedTuple):
+    """The ways between one end and the network: each passes `share` of `edge` and meets `node`."""
+
+    lat: float
+    lon: float
+    node: np.ndarray
+    edge: np.ndarray  # NONE where the end is itself a junction
+    share: np.ndarray
+
+    @property
+    def is_junction(self) -> bool:
+        return bool(self.edge[0] == NONE)
+
+    def gates(self, cost: np.ndarray, exposure: np.ndarray) -> Gates:
+        if self.is_junction:
+            return Gates(self.node, self.share, self.share)
+        return Gates(self.node, cost[self.edge] * self.share, exposure[self.edge] * self.share)
+
+
+_NO_EDGE, _NO_SHARE = np.array([NONE], np.int32), np.zeros(1)
+
+
+def end_at(streets: Streets, where: Hashable, *, is_start: bool) -> End:
+    if not isinstance(where, Spot):
+        return _junction(streets, streets.position_of(where))
+    if where._streets is not streets:
+        raise InputError("This spot was snapped to another graph's streets. Snap it with this graph.")
+    network = streets.network
+    edges, before = (np.array(values) for values in zip(*where._along, strict=True))
+    if before[0] in (0, 1):
+        return _junction(streets, (network.head if before[0] else network.tail)[edges[0]])
+    if is_start:
+        return End(where.lat, where.lon, network.head[edges], edges, 1 - before)
+    return End(where.lat, where.lon, network.tail[edges], edges, before)
+
+
+def _junction(streets: Streets, node: int) -> End:
+    return End(streets.lat[node], streets.lon[node], np.array([node], np.int32), _NO_EDGE, _NO_SHARE)

@@ -1,0 +1,152 @@
+"""A street graph with a score on each edge."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..core.errors import InputError
+from ..core.run_tables import EDGES, MAX_SCORE, NODES
+from ..core.runs import open_run
+from .ends import Spot
+from .errors import NoRouteError
+from .network import Metric
+from .streets import Streets, numbers
+
+if TYPE_CHECKING:
+    import networkx
+
+    from .vicinity import NavigabilityIndex
+
+MODES = ("walk", "drive")
+_NOT_FOR_ROUTING = ("osm_way_id", "osm_node_ids")
+
+
+class Graph:
+    """Made by `load`, `from_frames` or another loader. It never changes, and threads may share it."""
+
+    def __init__(self, streets: Streets, scores: str | ArrayLike = "score", budget: str = "length") -> None:
+        self._streets = streets
+        self._budget = budget
+        self._cost = streets.cost(budget)
+        self._score = _checked_scores(streets, scores)
+        self._exposure = Metric(streets.network, streets.length_m * (1 - self._score / MAX_SCORE) ** 2)
+        self._kept_move_exposure: tuple[float, Metric] | None = None
+
+    @classmethod
+    def load(cls, run_folder: Path | str, mode: str = "walk") -> "Graph":
+        """The streets of a published run that are open to `mode`, with their daytime scores."""
+        if mode not in MODES:
+            raise InputError(f"Unknown mode {mode!r}. Use one of: {', '.join(MODES)}.")
+        folder = open_run(run_folder).folder
+        unwanted = _NOT_FOR_ROUTING + (("speed_kmh",) if mode == "walk" else ())
+        edges = EDGES.read(EDGES.path(folder), [name for name in EDGES.names if name not in unwanted])
+        if not edges[f"can_{mode}"].any():
+            raise NoRouteError(f"No path: the run in {folder} has no street on which to {mode}.")
+        return cls.from_frames(NODES.read(NODES.path(folder)), edges[edges[f"can_{mode}"]])
+
+    @classmethod
+    def from_frames(cls, nodes: pd.DataFrame, edges: pd.DataFrame) -> "Graph":
+        """From `node_id, lat, lon` and directed `edge_id, u, v, length_m, score`.
+
+        The other columns of a run's edges (`geometry`, `name`, `speed_kmh` and so on) are used if present.
+        """
+        return cls(Streets(nodes, edges))
+
+    @classmethod
+    def read(cls, path: Path | str, nodes: Path | str | None = None) -> "Graph":
+        """From a run, a folder of node and edge tables, DIMACS (.gr), California (.cedge) or GraphML.
+
+        `nodes` names the file of coordinates where it does not lie beside `path`. Absent scores are 0.
+        """
+        from .formats import read_frames
+
+        if (Path(path) / "manifest.json").exists():
+            return cls.load(path)
+        return cls.from_frames(*read_frames(Path(path), None if nodes is None else Path(nodes)))
+
+    @classmethod
+    def from_networkx(
+        cls, graph: "networkx.Graph", *, length: str = "length", score: str = "score"
+    ) -> "Graph":
+        """From any NetworkX graph whose nodes have `x` and `y`, as osmnx makes them. Absent scores are 0."""
+        from .interchange import frames_of
+
+        return cls.from_frames(*frames_of(graph, length, score))
+
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """The graph as osmnx expects it."""
+        from .interchange import networkx_of
+
+        return networkx_of(self.nodes, self.edges)
+
+    def with_scores(self, scores: str | ArrayLike) -> "Graph":
+        """The same streets with other scores: a column such as "score_night", or one for each of `edges`."""
+        return Graph(self._streets, scores, self._budget)
+
+    def with_budget(self, budget: str) -> "Graph":
+        """The same graph, with "shortest" and detours measured in "length" or in "time"."""
+        return Graph(self._streets, self._score, budget)
+
+    def snap(self, lat: float, lon: float) -> Spot:
+        """The nearest point of the connected streets, on the ground where there is a choice."""
+        return self._streets.shapes.snap(lat, lon)
+
+    def prepare(self) -> "Graph":
+        """Build now the indexes that make queries fast, which a graph otherwise builds as it is used."""
+        self._streets.build_indexes()
+        self._cost.place_beacons()
+        self._exposure.place_beacons()
+        return self
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        streets = self._streets
+        return pd.DataFrame({"node_id": streets.node_ids, "lat": streets.lat, "lon": streets.lon})
+
+    @property
+    def edges(self) -> pd.DataFrame:
+        return self._streets.table.assign(score=self._score)
+
+    def __repr__(self) -> str:
+        return f"<Graph of {len(self._streets.lat):,} nodes and {len(self._score):,} edges>"
+
+    @cached_property
+    def _navigability_index(self) -> "NavigabilityIndex":
+        from .vicinity import NavigabilityIndex
+
+        return NavigabilityIndex(self._streets, self._score)
+
+    @cached_property
+    def _inverse_score(self) -> Metric:
+        """What `arsc` minimises. A score of 0 has no inverse, and counts as a tenth of a point."""
+        return Metric(self._streets.network, 1 / np.maximum(self._score, 0.1))
+
+    @cached_property
+    def _move_cost(self) -> Metric:
+        moves = self._streets.turns.moves
+        return Metric(moves, self._cost.value[moves.head])
+
+    def _move_exposure(self, turn_penalty: float) -> Metric:
+        """Kept for the last penalty asked for."""
+        kept = self._kept_move_exposure
+        if kept is None or kept[0] != turn_penalty:
+            turns, moves = self._streets.turns, self._streets.turns.moves
+            values = self._exposure.value[moves.head] + turn_penalty * turns.is_turn(moves.tail, moves.head)
+            kept = self._kept_move_exposure = (turn_penalty, Metric(moves, values))
+        return kept[1]
+
+
+def _checked_scores(streets: Streets, scores: Any) -> np.ndarray:
+    if isinstance(scores, str):
+        if scores not in streets.table:
+            known = ", ".join(map(str, streets.table.columns))
+            raise InputError(f"The edge table lacks {scores}. It has: {known}.")
+        scores = streets.table[scores]
+    values = numbers(scores, "score", 0, MAX_SCORE)
+    if values.shape != streets.length_m.shape:
+        raise InputError(f"The graph has {len(streets.length_m)} edges, but {values.size} scores were given.")
+    return values

@@ -1,0 +1,47 @@
+"""A binary min-heap in two arrays. The caller keeps its size and sees that there is room."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiler import kernel, lean
+
+
+class Heap(NamedTuple):
+    priority: np.ndarray
+    item: np.ndarray
+
+
+@lean
+def push(heap: Heap, size: int, priority: float, item: int) -> int:
+    """Add an item and return the new size."""
+    hole = size
+    while hole > 0:
+        parent = (hole - 1) >> 1
+        if heap.priority[parent] <= priority:
+            break
+        heap.priority[hole], heap.item[hole] = heap.priority[parent], heap.item[parent]
+        hole = parent
+    heap.priority[hole], heap.item[hole] = priority, item
+    return size + 1
+
+
+@lean
+def drop_first(heap: Heap, size: int) -> int:
+    """Remove the item at index 0, which has the least priority, and return the new size."""
+    size -= 1
+    priority, item = heap.priority[size], heap.item[size]
+    hole, child = 0, 1
+    while child < size:
+        child += heap.priority[child + 1] < heap.priority[child]
+        if heap.priority[child] >= priority:
+            break
+        heap.priority[hole], heap.item[hole] = heap.priority[child], heap.item[child]
+        hole, child = child, 2 * child + 1
+    heap.priority[hole], heap.item[hole] = priority, item
+    return size
+
+
+@kernel
+def new_heap(room: int) -> Heap:
+    return Heap(np.empty(room, np.float64), np.empty(room, np.int32))

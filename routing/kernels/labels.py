@@ -1,0 +1,112 @@
+"""The exact last step of `safest`: a search over paths, each label a (cost, exposure) pair at a node."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiler import lean
+from .heap import Heap, drop_first, push
+from .search import NONE, SLACK, Gates, Links
+
+OUT_OF_ROOM = -2
+
+
+class Bounds(NamedTuple):
+    """What is known of the rest of the way from each node, and of the answer."""
+
+    cost: np.ndarray
+    exposure: np.ndarray
+    blended: np.ndarray  # least exposure + price * cost
+    price: float
+    budget: float
+    exposure_to_beat: float
+
+
+class Labels(NamedTuple):
+    node: np.ndarray
+    edge: np.ndarray  # at either end of the path, the gate's index instead
+    parent: np.ndarray
+    cost: np.ndarray
+    exposure: np.ndarray
+    heap: Heap
+
+
+@lean
+def least_exposure(
+    links: Links,
+    cost: np.ndarray,
+    exposure: np.ndarray,
+    starts: Gates,
+    ends: Gates,
+    bounds: Bounds,
+    cheapest: np.ndarray,
+    labels: Labels,
+) -> int:
+    """The last label of the best path within the budget, NONE if none beats the bound, or OUT_OF_ROOM.
+
+    Labels leave the heap in order of least possible exposure, so one is dominated exactly when an
+    earlier one at its node cost no more. `cheapest` holds those costs, and must start infinite.
+    """
+    count, size, heap = 0, 0, labels.heap
+    if len(starts.node) > len(labels.node):
+        return OUT_OF_ROOM
+    for gate in range(len(starts.node)):
+        node, spent, exposed = starts.node[gate], starts.cost[gate], starts.exposure[gate]
+        if _is_promising(bounds, node, spent, exposed):
+            size = push(heap, size, exposed + bounds.exposure[node], count)
+            count = _add(labels, count, node, gate, NONE, spent, exposed)
+
+    while size > 0:
+        label = heap.item[0]
+        size = drop_first(heap, size)
+        here = labels.node[label]
+        if here == NONE:
+            return label
+        if labels.cost[label] >= cheapest[here]:
+            continue
+        cheapest[here] = labels.cost[label]
+        if count + links.first[here + 1] - links.first[here] + len(ends.node) > len(labels.node):
+            return OUT_OF_ROOM
+        for gate in range(len(ends.node)):
+            spent, exposed = (
+                labels.cost[label] + ends.cost[gate],
+                labels.exposure[label] + ends.exposure[gate],
+            )
+            if ends.node[gate] == here and spent <= bounds.budget and exposed < bounds.exposure_to_beat:
+                size = push(heap, size, exposed, count)
+                count = _add(labels, count, NONE, gate, label, spent, exposed)
+        for link in range(links.first[here], links.first[here + 1]):
+            node, edge = links.neighbour[link], links.edge[link]
+            spent, exposed = labels.cost[label] + cost[edge], labels.exposure[label] + exposure[edge]
+            if _is_promising(bounds, node, spent, exposed) and spent < cheapest[node]:
+                size = push(heap, size, exposed + bounds.exposure[node], count)
+                count = _add(labels, count, node, edge, label, spent, exposed)
+    return NONE
+
+
+@lean
+def unwind(labels: Labels, label: int, edges: np.ndarray) -> int:
+    """Write the `edge` of a label and of each ancestor into `edges`, and return how many."""
+    count = 0
+    while label != NONE:
+        edges[count] = labels.edge[label]
+        label = labels.parent[label]
+        count += 1
+    return count
+
+
+@lean
+def _is_promising(bounds: Bounds, node: int, cost: float, exposure: float) -> bool:
+    lagrangian = exposure + bounds.blended[node] + bounds.price * (cost - bounds.budget)
+    return (
+        lagrangian < bounds.exposure_to_beat
+        and cost + bounds.cost[node] <= bounds.budget + SLACK
+        and exposure + bounds.exposure[node] < bounds.exposure_to_beat
+    )
+
+
+@lean
+def _add(labels: Labels, count: int, node: int, edge: int, parent: int, cost: float, exposure: float) -> int:
+    labels.node[count], labels.edge[count], labels.parent[count] = node, edge, parent
+    labels.cost[count], labels.exposure[count] = cost, exposure
+    return count + 1

@@ -1,0 +1,190 @@
+"""One A* search, which serves every purpose: shortest paths, blended weights and bounded regions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiler import lean
+from .heap import Heap, drop_first, push
+
+NONE = -1
+# Absorbs rounding, and the jitter by which searches break ties: a millimetre, where costs are metres.
+SLACK = 1e-3
+
+
+class Links(NamedTuple):
+    """Edges grouped by the node they leave (or, for a backward search, enter)."""
+
+    first: np.ndarray  # node v's links are first[v]:first[v + 1]
+    neighbour: np.ndarray
+    edge: np.ndarray
+    origin: np.ndarray  # by edge: the node it is listed under
+    direction: int  # 1 forward, -1 backward
+
+
+class Measure(NamedTuple):
+    """A value on each edge, with the distances to a few beacon nodes that bound its sums from below."""
+
+    value: np.ndarray
+    beacons: np.ndarray  # nodes x (distances to the beacons, then negated distances from them), in `unit`
+    unit: float
+
+
+class Blend(NamedTuple):
+    """An edge weighs `per_cost * cost + per_exposure * exposure`."""
+
+    cost: Measure
+    exposure: Measure
+    per_cost: float
+    per_exposure: float
+
+
+class Gates(NamedTuple):
+    """The nodes by which one end of a trip meets the network, and what lies between the end and each."""
+
+    node: np.ndarray
+    cost: np.ndarray
+    exposure: np.ndarray
+
+
+class Tree(NamedTuple):
+    """A search's result. It is made once and reused: a search wipes only what the last one touched."""
+
+    distance: np.ndarray  # infinite where not reached
+    via: np.ndarray  # the edge that reached the node
+    estimate: np.ndarray  # a lower bound on the distance still to go
+    touched: np.ndarray
+    count: np.ndarray  # one number: how much of `touched` is in use
+    heap: Heap
+    goal_rows: np.ndarray  # the goals' rows of the cost and exposure beacons
+
+
+class Fence(NamedTuple):
+    """Keeps a search where an earlier one has been; `trust` times its distances joins the estimate."""
+
+    distance: np.ndarray  # empty for no fence
+    trust: float
+
+
+@lean
+def grow(
+    links: Links, blend: Blend, roots: Gates, goals: Gates, limit: float, fence: Fence, tree: Tree
+) -> int:
+    """Grow `tree` from the roots. Returns the index of the nearest goal, or NONE.
+
+    With an infinite limit the search stops at that goal. Otherwise it covers exactly the nodes that
+    its estimates cannot rule out of a root-to-goal path within the limit.
+    """
+    _wipe(tree)
+    _aim(blend.cost, goals, links.direction, tree.goal_rows[0])
+    _aim(blend.exposure, goals, links.direction, tree.goal_rows[1])
+    heap, size = tree.heap, 0
+    for gate in range(len(roots.node)):
+        node, distance = roots.node[gate], _gate_weight(blend, roots, gate)
+        if distance < tree.distance[node]:
+            priority = _reach(links.direction, blend, fence, limit, tree, node, distance, NONE)
+            if priority < np.inf:
+                size = push(heap, size, priority, node)
+
+    nearest, nearest_distance = NONE, np.inf
+    while size > 0:
+        priority, node = heap.priority[0], heap.item[0]
+        if priority >= nearest_distance and limit == np.inf:
+            break
+        size = drop_first(heap, size)
+        here = tree.distance[node]
+        if priority > here + tree.estimate[node]:
+            continue  # a shorter way here was found after this entry was made
+        for gate in range(len(goals.node)):
+            if goals.node[gate] == node and here + _gate_weight(blend, goals, gate) < nearest_distance:
+                nearest, nearest_distance = gate, here + _gate_weight(blend, goals, gate)
+        for link in range(links.first[node], links.first[node + 1]):
+            neighbour, edge = links.neighbour[link], links.edge[link]
+            distance = here + _edge_weight(blend, edge)
+            if distance < tree.distance[neighbour]:
+                priority = _reach(links.direction, blend, fence, limit, tree, neighbour, distance, edge)
+                if priority < np.inf:
+                    size = push(heap, size, priority, neighbour)
+    return nearest
+
+
+@lean
+def trace(links: Links, tree: Tree, node: int, edges: np.ndarray) -> int:
+    """Write the tree's edges from `node` back to its root into `edges`, and return how many."""
+    count = 0
+    while tree.via[node] != NONE:
+        edges[count] = tree.via[node]
+        node = links.origin[edges[count]]
+        count += 1
+    return count
+
+
+@lean
+def _wipe(tree: Tree) -> None:
+    for index in range(tree.count[0]):
+        tree.distance[tree.touched[index]] = np.inf
+    tree.count[0] = 0
+
+
+@lean
+def _aim(measure: Measure, goals: Gates, direction: int, row: np.ndarray) -> None:
+    """The beacon row of an imagined node that is no farther from anywhere than the nearest goal."""
+    for column in range(measure.beacons.shape[1]):
+        row[column] = direction * measure.beacons[goals.node[0], column]
+        for node in goals.node:
+            row[column] = max(row[column], direction * measure.beacons[node, column])
+
+
+@lean
+def _lower_bound(measure: Measure, node: int, direction: int, row: np.ndarray) -> float:
+    """The triangle inequality over all beacons. Casts keep the loop in 32-bit vector lanes."""
+    bound, sign = np.int32(0), np.int32(direction)
+    for column in range(measure.beacons.shape[1]):
+        bound = max(bound, np.int32(np.int32(sign * measure.beacons[node, column]) - row[column]))
+    return float(bound * measure.unit)
+
+
+@lean
+def _reach(
+    direction: int, blend: Blend, fence: Fence, limit: float, tree: Tree, node: int, distance: float, via: int
+) -> float:
+    """Record a shorter way to `node`. Returns its priority, which is infinite where it is out of bounds."""
+    new = tree.distance[node] == np.inf
+    estimate = _estimate(direction, blend, fence, tree, node) if new else tree.estimate[node]
+    if distance + estimate > limit or estimate == np.inf:
+        return np.inf
+    if new:
+        tree.estimate[node] = estimate
+        tree.touched[tree.count[0]] = node
+        tree.count[0] += 1
+    tree.distance[node], tree.via[node] = distance, via
+    return distance + estimate
+
+
+@lean
+def _estimate(direction: int, blend: Blend, fence: Fence, tree: Tree, node: int) -> float:
+    if len(fence.distance):
+        known = fence.distance[node]
+        return known if known == np.inf else fence.trust * known
+    estimate = 0.0
+    if blend.per_cost > 0:
+        estimate += blend.per_cost * _lower_bound(blend.cost, node, direction, tree.goal_rows[0])
+    if blend.per_exposure > 0:
+        estimate += blend.per_exposure * _lower_bound(blend.exposure, node, direction, tree.goal_rows[1])
+    return estimate
+
+
+@lean
+def _gate_weight(blend: Blend, gates: Gates, gate: int) -> float:
+    return blend.per_cost * gates.cost[gate] + blend.per_exposure * gates.exposure[gate]
+
+
+@lean
+def _edge_weight(blend: Blend, edge: int) -> float:
+    """The blend, plus under a tenth of a micrometre that depends on the edge alone.
+
+    That breaks ties the same way whichever order the search takes, so beacons never change a route.
+    """
+    scrambled = (edge + 1) * 2654435761 & 0x7FFFFFFF
+    jitter = ((scrambled * scrambled >> 20 & 0xFFF) + 4096) * 1e-11
+    return blend.per_cost * blend.cost.value[edge] + blend.per_exposure * blend.exposure.value[edge] + jitter

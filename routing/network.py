@@ -1,0 +1,132 @@
+"""A directed graph as arrays, the values on its edges, and the scratch memory that searches borrow."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+
+from .kernels.heap import Heap
+from .kernels.search import NONE, Blend, Fence, Gates, Links, Measure, Tree, grow
+
+BEACONS = 16
+# Beacons take 2 * BEACONS whole-city searches to place, which a one-off query would never earn back.
+QUERIES_BEFORE_BEACONS = 8
+NO_FENCE = Fence(np.empty(0), 0.0)
+_FARTHEST = 2**30 - 1  # in beacon units: the difference of two such distances fits 32 bits
+
+
+def gate_at(node: int) -> Gates:
+    return Gates(np.array([node], np.int32), np.zeros(1), np.zeros(1))
+
+
+class Scratch:
+    """Arrays the size of the city, made once for each query running at the same time and then reused."""
+
+    def __init__(self, nodes: int, edges: int) -> None:
+        room = 2 * edges + nodes + 1
+        heap = Heap(np.empty(room), np.empty(room, np.int32))
+        self.trees = [self._tree(nodes, heap) for _ in range(3)]
+        self.edges = np.empty(nodes + 2, np.int32)
+        self.number = np.empty(nodes)  # free for any use: whoever reads an entry writes it first
+        self.mark = np.full(nodes, NONE, np.int32)  # whoever marks a node puts NONE back
+
+    @staticmethod
+    def _tree(nodes: int, heap: Heap) -> Tree:
+        return Tree(
+            distance=np.full(nodes, np.inf),
+            via=np.empty(nodes, np.int32),
+            estimate=np.empty(nodes),
+            touched=np.empty(nodes, np.int32),
+            count=np.zeros(1, np.int64),
+            heap=heap,
+            goal_rows=np.empty((2, 2 * BEACONS), np.int32),
+        )
+
+
+class Network:
+    """Nodes 0..n-1 and edges 0..m-1, each from `tail` to `head`."""
+
+    def __init__(self, node_count: int, tail: np.ndarray, head: np.ndarray) -> None:
+        self.node_count = node_count
+        self.tail, self.head = tail.astype(np.int32), head.astype(np.int32)
+        self._idle: list[Scratch] = []
+
+    @cached_property
+    def forward(self) -> Links:
+        return self._links(self.tail, self.head, 1)
+
+    @cached_property
+    def backward(self) -> Links:
+        return self._links(self.head, self.tail, -1)
+
+    def _links(self, origin: np.ndarray, other: np.ndarray, direction: int) -> Links:
+        edge = np.argsort(origin, kind="stable").astype(np.int32)
+        first = np.zeros(self.node_count + 1, np.int32)
+        np.cumsum(np.bincount(origin, minlength=self.node_count), out=first[1:])
+        return Links(first, other[edge], edge, origin, direction)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Scratch]:
+        try:
+            scratch = self._idle.pop()
+        except IndexError:
+            scratch = Scratch(self.node_count, len(self.tail))
+        yield scratch
+        self._idle.append(scratch)  # not after an error, which may have left marks in it
+
+    @cached_property
+    def connected(self) -> np.ndarray:
+        """Which nodes belong to the largest part in which every node can reach every other."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        shape = (self.node_count, self.node_count)
+        matrix = csr_array((np.ones(len(self.tail)), (self.tail, self.head)), shape=shape)
+        _, part = connected_components(matrix, connection="strong")
+        return part == np.bincount(part).argmax()
+
+
+class Metric:
+    """A non-negative value on each edge of a network. One that is used often places beacons (ALT)."""
+
+    def __init__(self, network: Network, value: np.ndarray) -> None:
+        self.network = network
+        self.value = np.array(value, np.float64)
+        self.measure = Measure(self.value, np.empty((network.node_count, 0), np.int32), 0.0)
+        self._queries = 0
+        self._lock = threading.Lock()
+
+    def count_query(self) -> None:
+        self._queries += 1
+        if self._queries > QUERIES_BEFORE_BEACONS and not self.measure.unit and not self._lock.locked():
+            self.place_beacons()
+
+    def place_beacons(self) -> None:
+        with self._lock:
+            if not self.measure.unit:
+                self.measure = self._with_beacons()
+
+    def _with_beacons(self) -> Measure:
+        """Each beacon stands as far as it can from those before it."""
+        network = self.network
+        unit = max(self.value.sum(), 1.0) / _FARTHEST
+        # Whole units, rounded down, keep the bounds exactly consistent in 32 bits.
+        rounded = self.measure._replace(value=np.floor(self.value / unit))
+        blend = Blend(rounded, rounded, 1.0, 0.0)
+        table = np.empty((2 * BEACONS, network.node_count), np.int32)
+        with network.scratch() as scratch:
+            tree = scratch.trees[0]
+
+            def distances(links: Links, node: int) -> np.ndarray:
+                grow(links, blend, gate_at(node), gate_at(node), float(_FARTHEST), NO_FENCE, tree)
+                return np.minimum(tree.distance, _FARTHEST).astype(np.int32)
+
+            remoteness = distances(network.forward, int(network.connected.argmax()))
+            for index in range(BEACONS):
+                beacon = int(np.where(network.connected, remoteness, -1).argmax())
+                table[index] = distances(network.backward, beacon)
+                table[BEACONS + index] = -distances(network.forward, beacon)
+                remoteness = np.minimum(remoteness, table[index]) if index else table[index]
+        return Measure(self.value, np.ascontiguousarray(table.T), unit)

@@ -1,0 +1,128 @@
+"""A trip between two ends of a network, and its exact paths: least cost, and least exposure in a budget."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .kernels.heap import Heap
+from .kernels.labels import OUT_OF_ROOM, Bounds, Labels, least_exposure, unwind
+from .kernels.search import NONE, SLACK, Blend, Fence, Gates, Tree, grow, trace
+from .network import NO_FENCE, Metric, Scratch
+
+# Among routes of equal exposure (a stretch that scores 15 has none), this price picks the shortest.
+_LEAST_PRICE = 1e-7
+_MOST_PRICES = 12
+# Room for labels grows in these steps. The last takes 90 MB, and bounds the work that any query can cause.
+_LABEL_ROOM = (2**12, 2**15, 2**18, 2**21)
+
+
+class Path(NamedTuple):
+    """Whole edges from one of the start's gates to one of the end's. The sums include the gates."""
+
+    start_gate: int
+    edges: np.ndarray
+    end_gate: int
+    cost: float
+    exposure: float
+    is_optimal: bool = True
+
+
+class Trip:
+    """One query's searches. It borrows `scratch`, so it belongs to one thread."""
+
+    def __init__(self, cost: Metric, exposure: Metric, starts: Gates, ends: Gates, scratch: Scratch) -> None:
+        self.network = cost.network
+        self.cost, self.exposure = cost.measure, exposure.measure
+        self.starts, self.ends = starts, ends
+        self.scratch = scratch
+
+    def blend(self, per_cost: float, per_exposure: float) -> Blend:
+        return Blend(self.cost, self.exposure, per_cost, per_exposure)
+
+    def shortest(self) -> Path | None:
+        return self._lightest(self.blend(1.0, 0.0))
+
+    def safest(self, shortest: Path, budget: float) -> Path:
+        """The path of least exposure that costs at most `budget`, which `shortest` must.
+
+        Putting a price on cost turns this into plain shortest paths. The best price (found by LARAC)
+        gives a good path and a lower bound; the few paths that lie between the two are then searched.
+        """
+        too_long = self._priced(_LEAST_PRICE)
+        if too_long.cost <= budget:
+            return too_long
+        best, price = shortest, _LEAST_PRICE
+        for _ in range(_MOST_PRICES):
+            price = max((best.exposure - too_long.exposure) / (too_long.cost - best.cost), _LEAST_PRICE)
+            path = self._priced(price)
+            if path.exposure + price * path.cost > best.exposure + price * best.cost - SLACK:
+                break
+            if path.cost <= budget:
+                best = path
+            else:
+                too_long = path
+        return self._improve(best, self._bounds(price, budget, best.exposure - SLACK))
+
+    def search_back(self, blend: Blend, limit: float, fence: Fence, tree: Tree) -> np.ndarray:
+        """Distances to the end, from every node that may lie on a path within `limit`."""
+        grow(self.network.backward, blend, self.ends, self.starts, limit + SLACK, fence, tree)
+        return tree.distance
+
+    def _priced(self, price: float) -> Path:
+        path = self._lightest(self.blend(price, 1.0))
+        assert path is not None, "the shortest path exists"
+        return path
+
+    def _lightest(self, blend: Blend) -> Path | None:
+        links, tree, edges = self.network.forward, self.scratch.trees[0], self.scratch.edges
+        end_gate = grow(links, blend, self.starts, self.ends, np.inf, NO_FENCE, tree)
+        if end_gate == NONE:
+            return None
+        last = self.ends.node[end_gate]
+        edges = edges[: trace(links, tree, last, edges)][::-1].copy()
+        first = self.network.tail[edges[0]] if len(edges) else last
+        return self.path(self._gate_taken(blend, first), edges, end_gate)
+
+    def _gate_taken(self, blend: Blend, node: int) -> int:
+        starts = self.starts
+        if len(starts.node) == 1:
+            return 0
+        weight = blend.per_cost * starts.cost + blend.per_exposure * starts.exposure
+        return int(np.where(starts.node == node, weight, np.inf).argmin())
+
+    def path(self, start_gate: int, edges: np.ndarray, end_gate: int) -> Path:
+        cost = self.starts.cost[start_gate] + self.ends.cost[end_gate]
+        exposure = self.starts.exposure[start_gate] + self.ends.exposure[end_gate]
+        cost += self.cost.value.take(edges).sum()
+        exposure += self.exposure.value.take(edges).sum()
+        return Path(start_gate, edges, end_gate, float(cost), float(exposure))
+
+    def _bounds(self, price: float, budget: float, exposure_to_beat: float) -> Bounds:
+        """Exact distances to the end, within the narrow band of nodes that a better path could use."""
+        first, second, third = self.scratch.trees
+        limit = exposure_to_beat + price * budget
+        blended = self.search_back(self.blend(price, 1.0), limit, NO_FENCE, first)
+        band = Fence(blended, 0.0)
+        cost = self.search_back(self.blend(1.0, 0.0), budget, band, second)
+        exposure = self.search_back(self.blend(0.0, 1.0), exposure_to_beat, band, third)
+        return Bounds(cost, exposure, blended, price, budget, exposure_to_beat)
+
+    def _improve(self, best: Path, bounds: Bounds) -> Path:
+        tree, cheapest = self.scratch.trees[0], self.scratch.number
+        trip = (self.network.forward, self.cost.value, self.exposure.value, self.starts, self.ends)
+        for room in _LABEL_ROOM:
+            cheapest[tree.touched[: tree.count[0]]] = np.inf
+            labels = _new_labels(room)
+            label = least_exposure(*trip, bounds, cheapest, labels)
+            if label == NONE:
+                return best
+            if label != OUT_OF_ROOM:
+                steps = self.scratch.edges[: unwind(labels, label, self.scratch.edges)][::-1]
+                return self.path(int(steps[0]), steps[1:-1].copy(), int(steps[-1]))
+        return best._replace(is_optimal=False)
+
+
+def _new_labels(room: int) -> Labels:
+    node, edge, parent, item = np.empty((4, room), np.int32)
+    cost, exposure, priority = np.empty((3, room))
+    return Labels(node, edge, parent, cost, exposure, Heap(priority, item))

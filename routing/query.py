@@ -1,0 +1,114 @@
+"""One request for a route: its ends, its shortest route, and the searches that improve on that."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .ends import end_at
+from .errors import NoRouteError
+from .graph import Graph
+from .network import Metric, Scratch
+from .paths import Path, Trip
+from .route import Route
+
+# A sum of costs depends a little on the order in which it is taken.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The thesis's problem: the simple path of greatest score between two nodes, within a budget."""
+
+    graph: Graph
+    scratch: Scratch
+    source: int
+    target: int
+    budget: float
+    shortest: np.ndarray
+    barred: np.ndarray  # nodes by which a path would double back over the street of either end
+
+
+# Takes a problem, and gives a path's edges and whether it is proven the best.
+Solver = Callable[[Problem], tuple[np.ndarray, bool]]
+
+
+class Query:
+    """It borrows `scratch`, so it belongs to one thread."""
+
+    def __init__(self, graph: Graph, source: Hashable, target: Hashable, scratch: Scratch) -> None:
+        self.graph, self.scratch = graph, scratch
+        self.start = end_at(graph._streets, source, is_start=True)
+        self.end = end_at(graph._streets, target, is_start=False)
+        graph._cost.count_query()
+        self._trip = self._trip_by(graph._exposure)
+        self._path = self._trip.shortest()
+        self._direct = self._along_one_edge()
+        routes = [route for route in (self._direct, self._path and self._route(self._path)) if route]
+        if not routes:
+            raise NoRouteError(f"No path leads from {source} to {target}.")
+        self.shortest = routes[0] if len(routes) == 1 else min(routes, key=self.cost_of)
+
+    def cost_of(self, route: Route) -> float:
+        return route._total(self.graph._cost.value)
+
+    def budget(self, detour: float) -> float:
+        return self.cost_of(self.shortest) * (1 + detour + _ROUNDING)
+
+    def least(self, metric: Metric, detour: float) -> Route:
+        """The route with the least sum of `metric`."""
+        budget = self.budget(detour)
+        metric.count_query()
+        routes = [self._direct] if self._direct and self.cost_of(self._direct) <= budget else []
+        if self._path and self._path.cost <= budget:
+            trip = self._trip_by(metric)
+            shortest = trip.path(self._path.start_gate, self._path.edges, self._path.end_gate)
+            routes.append(self._route(trip.safest(shortest, budget)))
+        return routes[0] if len(routes) == 1 else min(routes, key=lambda route: route._total(metric.value))
+
+    def highest_score(self, solve: Solver, detour: float) -> Route:
+        """An end that lies along a street leaves it by the junction that the shortest route takes."""
+        path, network = self._path, self.graph._streets.network
+        between_junctions = self.start.is_junction and self.end.is_junction
+        if path is None or self.shortest is self._direct or not len(path.edges):
+            return replace(self.shortest, is_optimal=between_junctions)
+        behind = [] if self.start.is_junction else [network.tail[self.start.edge[path.start_gate]]]
+        behind += [] if self.end.is_junction else [network.head[self.end.edge[path.end_gate]]]
+        source, target = int(network.tail[path.edges[0]]), int(network.head[path.edges[-1]])
+        barred = np.array(
+            [node for node in behind if node != source and node not in network.head[path.edges]], int
+        )
+        budget = self.budget(detour) - path.cost + float(self.graph._cost.value[path.edges].sum())
+        edges, is_optimal = solve(
+            Problem(self.graph, self.scratch, source, target, budget, path.edges, barred)
+        )
+        return self._route(path._replace(edges=edges, is_optimal=is_optimal and between_junctions))
+
+    def route(self, edges: np.ndarray, start_gate: int, end_gate: int, *, is_optimal: bool) -> Route:
+        """The route over whole `edges` between two gates."""
+        start, end, enters, leaves = self.start, self.end, 0.0, 1.0
+        if not start.is_junction:
+            edges, enters = np.append(start.edge[start_gate], edges), 1 - start.share[start_gate]
+        if not end.is_junction:
+            edges, leaves = np.append(edges, end.edge[end_gate]), end.share[end_gate]
+        position = (float(start.lat), float(start.lon))
+        return Route(self.graph, edges, position, float(enters), float(leaves), is_optimal=is_optimal)
+
+    def _route(self, path: Path) -> Route:
+        return self.route(path.edges, path.start_gate, path.end_gate, is_optimal=path.is_optimal)
+
+    def _trip_by(self, metric: Metric) -> Trip:
+        cost = self.graph._cost
+        starts, ends = self.start.gates(cost.value, metric.value), self.end.gates(cost.value, metric.value)
+        return Trip(cost, metric, starts, ends, self.scratch)
+
+    def _along_one_edge(self) -> Route | None:
+        """The route that passes no junction, where the end lies ahead of the start on one edge."""
+        start, end = self.start, self.end
+        if start.is_junction or end.is_junction:
+            return None
+        for edge, enters in zip(start.edge, 1 - start.share, strict=True):
+            for leaves in end.share[(end.edge == edge) & (end.share >= enters - _ROUNDING)]:
+                edges = np.array([edge] if leaves > enters + _ROUNDING else [], np.int32)
+                return Route(self.graph, edges, (start.lat, start.lon), enters, leaves, is_optimal=True)
+        return None

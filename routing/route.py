@@ -1,0 +1,143 @@
+"""A route that has been found, and what can be said about it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.errors import InputError
+from .directions import Step, directions
+from .graph import Graph
+from .turns import TurnCounts
+
+# About a minute on foot. The lowest single edge would often be a crossing of a few metres.
+WORST_STRETCH_M = 100.0
+
+
+class Stretch(NamedTuple):
+    score: float
+    start_m: float
+    length_m: float
+    street: str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Route:
+    """A path with no repeated junction. Where it starts or ends on an edge, only the part passed counts."""
+
+    _graph: Graph
+    _edges: np.ndarray
+    _start: tuple[float, float]
+    # The shares of the first edge and of the last that lie before the route's two ends.
+    _enters: float = 0.0
+    _leaves: float = 1.0
+    is_optimal: bool = field(default=False, kw_only=True)
+    """Whether it is proven that no route within the budget meets the algorithm's aim better."""
+
+    @cached_property
+    def edge_ids(self) -> list[int]:
+        return self._graph._streets.edge_ids[self._edges].tolist()
+
+    @cached_property
+    def length_m(self) -> float:
+        return self._total(self._graph._streets.length_m)
+
+    @cached_property
+    def duration_s(self) -> float:
+        return self._total(self._graph._streets.duration_s)
+
+    @cached_property
+    def score(self) -> float:
+        """The sum of the edges' scores, which the thesis maximises."""
+        return self._total(self._graph._score)
+
+    @cached_property
+    def exposure(self) -> float:
+        """The sum of `length_m * ((15 - score) / 15) ** 2`, which `safest` minimises."""
+        return self._total(self._graph._exposure.value)
+
+    @property
+    def edge_lengths_m(self) -> np.ndarray:
+        return self._graph._streets.length_m[self._edges] * self._shares
+
+    @property
+    def edge_scores(self) -> np.ndarray:
+        return self._graph._score[self._edges]
+
+    @property
+    def mean_score(self) -> float | None:
+        """The score of the average metre; None for a route of no length."""
+        return self._mean(self.edge_scores)
+
+    @property
+    def coverage(self) -> float | None:
+        """How much is known about the average metre, 0 to 1; None if the graph does not say."""
+        return self._mean(self._graph._streets.column("coverage", np.nan)[self._edges])
+
+    @property
+    def worst_stretch(self) -> Stretch | None:
+        """The 100 m with the lowest mean score."""
+        if not self.length_m:
+            return None
+        along_m = np.append(0, np.cumsum(self.edge_lengths_m))
+        points = np.append(0, np.cumsum(self.edge_lengths_m * self.edge_scores))
+        span_m = min(WORST_STRETCH_M, along_m[-1])
+        starts_m = np.clip(np.append(along_m, along_m - span_m), 0, along_m[-1] - span_m)
+        means = (
+            np.interp(starts_m + span_m, along_m, points) - np.interp(starts_m, along_m, points)
+        ) / span_m
+        start_m = float(starts_m[means.argmin()])
+        middle = self._edges[np.searchsorted(along_m, start_m + span_m / 2) - 1]
+        street = self._graph._streets.column("name", None)[middle]
+        return Stretch(max(float(means.min()), 0.0), start_m, float(span_m), street)
+
+    @property
+    def unlit_stretches(self) -> int:
+        """How many separate parts of the route are mapped as having no lighting."""
+        is_unlit = ~self._graph._streets.column("lit", True)[self._edges]
+        return int((np.diff(is_unlit.astype(int), prepend=0) == 1).sum())
+
+    @property
+    def turns(self) -> TurnCounts:
+        """How often it goes straight, left and right where there is a choice."""
+        return self._graph._streets.turns.count(self._edges)
+
+    def edge_lines(self) -> list[np.ndarray]:
+        """For each edge, the (lon, lat) rows of the part that is passed."""
+        return self._graph._streets.shapes.pieces(self._edges, self._enters, self._leaves)
+
+    def line(self) -> np.ndarray:
+        """The whole route as (lon, lat) rows, at least two."""
+        pieces = self.edge_lines() or [np.array([self._start[::-1]] * 2)]
+        return np.concatenate([pieces[0][:1], *(piece[1:] for piece in pieces)])
+
+    def directions(self) -> list[Step]:
+        return directions(
+            self._graph._streets, self._edges, self.edge_lengths_m, self._start, self.line()[-1]
+        )
+
+    def on(self, graph: Graph) -> "Route":
+        """The same route, measured by the scores of a graph that `with_scores` made from its own."""
+        if graph._streets is not self._graph._streets:
+            raise InputError("The route was found on other streets. Use a graph made by with_scores.")
+        return replace(self, _graph=graph)
+
+    def __repr__(self) -> str:
+        figures = f"{self.length_m:.0f} m, score {self.score:.1f}, exposure {self.exposure:.1f}"
+        return f"<Route of {len(self._edges)} edges, {figures}>"
+
+    @cached_property
+    def _shares(self) -> np.ndarray:
+        shares = np.ones(len(self._edges))
+        shares[-1:] = self._leaves
+        shares[:1] -= self._enters
+        return shares
+
+    def _total(self, values: np.ndarray) -> float:
+        return float(values[self._edges] @ self._shares)
+
+    def _mean(self, values: np.ndarray) -> float | None:
+        if not self.length_m or np.isnan(values).any():
+            return None
+        return float(values @ self.edge_lengths_m / self.length_m)

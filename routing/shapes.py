@@ -1,0 +1,161 @@
+"""The lines that edges follow, and the nearest point on them."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from ..core.errors import InputError
+from ..core.geo import METRES_PER_DEGREE
+from .ends import Spot
+from .errors import NoRouteError, OffMapError
+
+if TYPE_CHECKING:
+    from .streets import Streets
+
+FARTHEST_SNAP_M = 1_000.0
+# A street on the ground wins over a flyover or tunnel that is up to this much nearer.
+OFF_GROUND_M = 30.0
+_SAME_PLACE_M = 0.01
+
+
+class Shapes:
+    """Lines are in degrees. An edge with none runs straight between its nodes."""
+
+    def __init__(self, streets: "Streets") -> None:
+        self._streets = streets
+        self.lines = _lines(streets)
+
+    def bearings(self) -> tuple[np.ndarray, np.ndarray]:
+        """Degrees clockwise from north in which each edge sets out, and in which it arrives."""
+        points = shapely.get_coordinates(self.lines)
+        sizes = shapely.get_num_coordinates(self.lines)
+        ends = np.cumsum(sizes)
+
+        def bearing(first: np.ndarray) -> np.ndarray:
+            east, north = (points[first + 1] - points[first]).T
+            return np.degrees(np.arctan2(east * np.cos(np.radians(points[first, 1])), north))
+
+        return bearing(ends - sizes), bearing(ends - 2)
+
+    def pieces(self, edges: np.ndarray, enters: float, leaves: float) -> list[np.ndarray]:
+        """(lon, lat) rows for each edge, without the first's share before `enters` or the last's after."""
+        if not len(edges):
+            return []
+        lines = self.lines[edges]
+        points, ends = shapely.get_coordinates(lines), np.cumsum(shapely.get_num_coordinates(lines)).tolist()
+        pieces = [points[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+        if len(pieces) == 1:
+            return [_cut(pieces[0], enters, leaves)]
+        return [_cut(pieces[0], enters, 1.0), *pieces[1:-1], _cut(pieces[-1], 0.0, leaves)]
+
+    def snap(self, lat: float, lon: float) -> Spot:
+        if spot := self._nearest(lat, lon):
+            return spot
+        where = f"{lat:.5f},{lon:.5f}"
+        if self._nearest(lon, lat):
+            raise OffMapError(f"{where} looks swapped. Latitude comes first: {lon:.5f},{lat:.5f}.")
+        if not (abs(lat) <= 90 and abs(lon) <= 180):
+            raise OffMapError(f"{where} is no place on Earth. Give LAT,LON in degrees.")
+        if (self._distances(self._within(lat, lon, FARTHEST_SNAP_M), lat, lon) <= FARTHEST_SNAP_M).any():
+            raise NoRouteError(
+                f"No path leads to or from {where}: the streets there are cut off from the rest for this "
+                "way of travelling. Try the other mode, or a point on a through road."
+            )
+        streets = self._streets
+        raise OffMapError(
+            f"{where} is outside the map: no street lies within {FARTHEST_SNAP_M / 1000:g} km. The streets "
+            f"span {streets.lat.min():.2f},{streets.lon.min():.2f} to "
+            f"{streets.lat.max():.2f},{streets.lon.max():.2f}."
+        )
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.lines)
+
+    @cached_property
+    def handicap_m(self) -> np.ndarray:
+        """Added to an edge's distance when snapping; infinite outside the connected part."""
+        streets, network = self._streets, self._streets.network
+        off_ground = streets.column("bridge", False) | streets.column("tunnel", False)
+        off_ground |= streets.column("layer", 0.0) != 0
+        is_connected = network.connected[network.tail] & network.connected[network.head]
+        return np.where(is_connected, off_ground * OFF_GROUND_M, np.inf)
+
+    def _nearest(self, lat: float, lon: float) -> Spot | None:
+        if not (abs(lat) <= 90 and abs(lon) <= 180):
+            return None
+        for radius_m in (FARTHEST_SNAP_M / 16, FARTHEST_SNAP_M / 4, FARTHEST_SNAP_M):
+            edges = self._within(lat, lon, radius_m)
+            gaps_m = self._distances(edges, lat, lon)
+            ranks = gaps_m + self.handicap_m[edges]
+            if (ranks <= radius_m).any():
+                best = ranks.argmin()
+                is_as_near = np.abs(gaps_m - gaps_m[best]) < _SAME_PLACE_M
+                return self._spot(edges[best], edges[is_as_near], lat, lon)
+        return None
+
+    def _spot(self, edge: int, rivals: np.ndarray, lat: float, lon: float) -> Spot:
+        line = _around(self.lines[edge], lat, lon)
+        share = float(shapely.line_locate_point(line, _ORIGIN, normalized=True)) if line.length else 0.0
+        length_m = self._streets.length_m[edge]
+        if min(share, 1 - share) * length_m < _SAME_PLACE_M:
+            share = float(round(share))
+        offset_m = shapely.get_coordinates(shapely.line_interpolate_point(line, share, normalized=True))[0]
+        east, north = offset_m / _metres_per_degree(lat)
+        is_twin = shapely.equals_exact(self.lines[rivals], shapely.reverse(self.lines[edge]), 1e-7)
+        network = self._streets.network
+        is_twin &= (network.tail[rivals] == network.head[edge]) & (network.head[rivals] == network.tail[edge])
+        along = [(int(edge), share), *((int(twin), 1 - share) for twin in rivals[is_twin][:1])]
+        return Spot(
+            float(lat + north), float(lon + east), float(np.hypot(*offset_m)), tuple(along), self._streets
+        )
+
+    def _within(self, lat: float, lon: float, radius_m: float) -> np.ndarray:
+        east, north = radius_m / _metres_per_degree(lat)
+        return np.sort(self.index.query(shapely.box(lon - east, lat - north, lon + east, lat + north)))
+
+    def _distances(self, edges: np.ndarray, lat: float, lon: float) -> np.ndarray:
+        return shapely.distance(_around(self.lines[edges], lat, lon), _ORIGIN)
+
+
+_ORIGIN = shapely.Point(0, 0)
+
+
+def _metres_per_degree(lat: float) -> np.ndarray:
+    return METRES_PER_DEGREE * np.array([np.cos(np.radians(lat)), 1.0])
+
+
+def _around(lines: shapely.Geometry, lat: float, lon: float) -> shapely.Geometry:
+    """Lines as metres east and north of a point near them."""
+    scale = _metres_per_degree(lat)
+    return shapely.transform(lines, lambda points: (points - (lon, lat)) * scale)
+
+
+def _cut(points: np.ndarray, start: float, end: float) -> np.ndarray:
+    if start == 0 and end == 1:
+        return points
+    steps_m = np.hypot(*(np.diff(points, axis=0) * _metres_per_degree(points[0, 1])).T)
+    along_m = np.append(0, np.cumsum(steps_m))
+    start_m, end_m = start * along_m[-1], end * along_m[-1]
+    kept_m = [start_m, *along_m[(along_m > start_m) & (along_m < end_m)], end_m]
+    return np.column_stack([np.interp(kept_m, along_m, axis) for axis in points.T])
+
+
+def _lines(streets: "Streets") -> np.ndarray:
+    table, network = streets.table, streets.network
+    lines = np.full(len(table), None, object)
+    if "geometry" in table:
+        column = table["geometry"]
+        column = column.to_crs(4326) if getattr(column, "crs", None) else column
+        lines = np.where(column.notna(), column.to_numpy(object), None)
+        if not shapely.is_valid_input(lines).all():
+            try:
+                lines = shapely.from_wkb(lines)
+            except (TypeError, shapely.errors.GEOSException):
+                raise InputError("Column geometry must hold Shapely lines or WKB. Mend or drop it.") from None
+    straight = np.flatnonzero((shapely.get_type_id(lines) != 1) | shapely.is_empty(lines))
+    nodes = np.column_stack([network.tail[straight], network.head[straight]])
+    lines[straight] = shapely.linestrings(np.stack([streets.lon[nodes], streets.lat[nodes]], axis=-1))
+    return lines

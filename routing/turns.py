@@ -1,0 +1,56 @@
+"""Turns at junctions: which way each goes, and a network in which they can be priced."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .network import Network
+
+# A smaller change of course is going straight on.
+LEAST_TURN_DEGREES = 35.0
+
+
+class TurnCounts(NamedTuple):
+    straight: int
+    left: int
+    right: int
+
+
+class Turns:
+    def __init__(self, network: Network, sets_out: np.ndarray, arrives: np.ndarray) -> None:
+        self.network = network
+        self.sets_out, self.arrives = sets_out, arrives
+        self.ends_at_junction = (_neighbour_counts(network) > 2)[network.head]
+
+    def angles(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        """Degrees to the right from one edge into the next; 0 at a mere bend, where there is no choice."""
+        return ((self.sets_out[after] - self.arrives[before] + 180) % 360 - 180) * self.ends_at_junction[
+            before
+        ]
+
+    def count(self, edges: np.ndarray) -> TurnCounts:
+        angles = self.angles(edges[:-1], edges[1:])[self.ends_at_junction[edges[:-1]]]
+        left, right = int((angles <= -LEAST_TURN_DEGREES).sum()), int((angles >= LEAST_TURN_DEGREES).sum())
+        return TurnCounts(len(angles) - left - right, left, right)
+
+    @cached_property
+    def moves(self) -> Network:
+        """A node for each edge, and an edge for each move from one into the next, but for turning back."""
+        network, links = self.network, self.network.forward
+        first = links.first[network.head]
+        choices = links.first[network.head + 1] - first
+        before = np.repeat(np.arange(len(choices)), choices)
+        after = links.edge[np.arange(len(before)) + np.repeat(first - np.cumsum(choices) + choices, choices)]
+        goes_on = network.head[after] != network.tail[before]
+        return Network(len(choices), before[goes_on], after[goes_on])
+
+    def is_turn(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        return np.abs(self.angles(before, after)) >= LEAST_TURN_DEGREES
+
+
+def _neighbour_counts(network: Network) -> np.ndarray:
+    low, high = np.minimum(network.tail, network.head), np.maximum(network.tail, network.head)
+    pairs = np.sort((low.astype(np.int64) * network.node_count + high)[low != high])
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+    return np.bincount(np.concatenate(np.divmod(pairs, network.node_count)), minlength=network.node_count)
