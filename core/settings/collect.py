@@ -8,9 +8,6 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from .section import Section
 
-PUBLIC_NOMINATIM = "https://nominatim.openstreetmap.org/search"
-PUBLIC_NOMINATIM_PAUSE_S = 15
-
 
 def _web_address(url: str) -> str:
     parts = urlsplit(url)
@@ -167,7 +164,7 @@ class OnlineGeocoding(Section):
     """Who is asked for names that the city's files lack. Read the provider's policy first."""
     here_url: Url = "https://geocode.search.hereapi.com/v1/geocode"
     """HERE Geocoding & Search v7."""
-    nominatim_url: Url = PUBLIC_NOMINATIM
+    nominatim_url: Url = "https://nominatim.openstreetmap.org/search"
     """A Nominatim server. The public one's policy: https://operations.osmfoundation.org/policies/nominatim/"""
     key_env: Variable = "HERE_API_KEY"
     """The environment variable that holds the key for HERE."""

@@ -1,18 +1,20 @@
 """Running the collectors. Each is a module with `collect(job)`, imported only when it has work."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from importlib import import_module
+from zoneinfo import ZoneInfo
 
-from ...core.errors import InputError, RunError
+from ...core.errors import ConfigError, InputError, RunError
 from ...core.progress import step
 from ...core.settings.collect import CollectSettings
 from ...core.workspace import Workspace
 from .job import Job, Outcome, explain
 from .ledger import Ledger, now
 
+WEEK_MINUTES = 7 * 24 * 60
 # A recorder that has had no fix for this long is not doing its job.
 RECORDER_SILENCE_S = 1800
 
@@ -42,6 +44,40 @@ def collect_all(workspace: Workspace, sources: Iterable[str] = COLLECTORS) -> di
     return {source: _collect(workspace, source) for source in sources}
 
 
+def collect_chosen(workspace: Workspace, sources: Sequence[str] | None) -> dict[str, Outcome]:
+    """`sources`, or else all of them. Among them `osm` downloads the streets, if there are none yet."""
+    streets = {"osm": _streets(workspace)} if not sources or "osm" in sources else {}
+    return streets | collect_all(workspace, [name for name in COLLECTORS if not sources or name in sources])
+
+
+def with_archive(workspace: Workspace, first: date, last: date) -> Workspace:
+    """The workspace for fetching these days' news now, however long that takes."""
+    settings = workspace.city.collect
+    if not settings.news.archive_url:
+        raise ConfigError(
+            f"{workspace.city.title} has no news archive. Set archive_url under [collect.news]."
+        )
+    if first > last:
+        raise InputError(f"The archive's first day, {first}, is later than its last, {last}. Swap them.")
+    news = settings.news.model_copy(update={"archive_from": first, "archive_until": last})
+    settings = settings.model_copy(update={"news": news, "source_minutes": WEEK_MINUTES})
+    return replace(workspace, city=workspace.city.model_copy(update={"collect": settings}))
+
+
+def as_text(outcomes: dict[str, Outcome], workspace: Workspace) -> str:
+    zone = ZoneInfo(workspace.city.timezone)
+    times = {
+        source: f"{time.astimezone(zone):%Y-%m-%d %H:%M}"
+        for source, time in last_successes(workspace).items()
+    }
+    rows = [("source", "status", "files", "last success", "")]
+    rows += [
+        (name, one.status, str(one.added), times.get(name, "-"), one.message)
+        for name, one in outcomes.items()
+    ]
+    return "\n".join("{:<12} {:<8} {:>5}  {:<16}  {}".format(*row).rstrip() for row in rows)
+
+
 def last_successes(workspace: Workspace) -> dict[str, datetime]:
     """When each source was last collected without a fault. One that never was is left out."""
     times = {}
@@ -66,6 +102,19 @@ def _collect(workspace: Workspace, source: str) -> Outcome:
     except Exception as error:
         job.faults.append(explain(error))
     return job.outcome()
+
+
+def _streets(workspace: Workspace) -> Outcome:
+    from .streets import download_streets
+
+    if workspace.files("osm"):
+        return Outcome("ok", "the streets are there already")
+    if not (workspace.city.streets.extract_url or workspace.city.streets.bounds):
+        return Outcome("skipped", "not set up: see streets.extract_url or streets.bounds", configured=False)
+    try:
+        return Outcome("ok", added=len(download_streets(workspace)))
+    except (RunError, InputError, OSError) as error:
+        return Outcome("failed", explain(error))
 
 
 def _recorder_outcome(workspace: Workspace) -> Outcome:

@@ -44,6 +44,10 @@ class UnfitError(ServiceError):
     """This one address cannot be used, though the service works: asking again would change nothing."""
 
 
+class TooLargeError(UnfitError):
+    """The reply passed its size cap."""
+
+
 @dataclass(frozen=True)
 class Credentials:
     """What proves who is asking. It goes to the host that was asked, and follows no redirect elsewhere."""
@@ -194,7 +198,7 @@ class Client:
         while chunk := response.raw.read1(CHUNK_BYTES, decode_content=True):
             body.write(chunk)
             if body.tell() > limit_bytes:
-                raise UnfitError(
+                raise TooLargeError(
                     f"{shown(response.url)} is larger than the cap of {limit_bytes / MEGABYTE:g} MB."
                 )
             if time.monotonic() - started > self.settings.timeout_s + body.tell() / SLOWEST_BYTES_PER_S:
@@ -203,7 +207,7 @@ class Client:
 
 class _Session(requests.Session):
     def get_redirect_target(self, resp: requests.Response) -> None:
-        """`Client` follows redirects itself. Even when told not to, requests would read their bodies whole."""
+        """`Client` follows redirects itself. Even told not to, requests would read their bodies whole."""
 
 
 def shown(url: str) -> str:

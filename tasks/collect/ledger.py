@@ -54,7 +54,10 @@ class Ledger:
         with exclusive(self._home / f"{self.source}.lock", f"collection of {self.source}"):
             self.state  # noqa: B018 - a newer format is refused before anything is touched
             shutil.rmtree(self.scratch, ignore_errors=True)
-            yield self
+            try:
+                yield self
+            finally:
+                shutil.rmtree(self.scratch, ignore_errors=True)
 
     @property
     def private(self) -> Path:
@@ -63,7 +66,7 @@ class Ledger:
 
     @property
     def scratch(self) -> Path:
-        """For files under way. It is on the inputs' disk, and is emptied whenever the lock is taken."""
+        """For files under way, on the inputs' own disk. It is emptied as the lock is taken and freed."""
         return self.private / "scratch"
 
     @cached_property
@@ -96,7 +99,7 @@ class Ledger:
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
-        """The newest line about each item: `key`, `url`, `time` and, for a file, `file`, `sha256`, `bytes`."""
+        """Each item's newest line: `key`, `url`, `time` and, for a file, `file`, `sha256` and `bytes`."""
         entries = {}
         with suppress(FileNotFoundError), self._log.open("rb") as lines:
             for line in lines:

@@ -122,7 +122,8 @@ def _ask_overpass(client: Client, url: str, query: str, scratch: Path) -> bytes:
         raise ServiceError(f"{shown(url)} sent no whole Overpass reply.")
     if "remark" in reply:
         raise ServiceError(
-            f"Overpass did not finish ({str(reply['remark'])[:200]!r}); a smaller collect.streets.tile_degrees may help."
+            f"Overpass did not finish ({str(reply['remark'])[:200]!r}). "
+            "A smaller collect.streets.tile_degrees may help."
         )
     return path.read_bytes()
 

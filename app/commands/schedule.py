@@ -1,0 +1,41 @@
+"""Refresh a city's scores every night and record its buses, until stopped.
+
+It starts a local Prefect server unless PREFECT_API_URL names one.
+"""
+
+import argparse
+import signal
+
+from ..options import add_city, add_inputs
+
+EXAMPLE = "saferoutes schedule --city delhi"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    add_inputs(parser)
+    parser.add_argument(
+        "--port",
+        type=port,
+        default=4200,
+        help="of the local Prefect server (default: 4200; 0 takes a free one)",
+    )
+    parser.add_argument(
+        "--offline", action="store_true", help="score the files at hand: collect and record nothing"
+    )
+
+
+def port(text: str) -> int:
+    if not 0 <= int(text) < 2**16:
+        raise ValueError(text)
+    return int(text)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ...flows.nightly import serve_nightly
+
+    # Until Prefect takes the signal over, a service manager's stop must still close what has been opened.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    serve_nightly(
+        arguments.city, arguments.data, arguments.inputs, port=arguments.port, offline=arguments.offline
+    )

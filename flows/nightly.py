@@ -1,0 +1,103 @@
+"""Serving the nightly refresh, with the bus recorder beside it."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+
+from prefect import serve
+from prefect.deployments.runner import RunnerDeployment
+from prefect.schedules import Cron
+from prefect.settings import get_current_settings
+from prefect.types.entrypoint import EntrypointType
+
+from ..core.errors import ConfigError, RunError, SafeRoutesError
+from ..core.progress import note
+from ..core.runs import exclusive
+from ..core.settings.loading import bundled_cities
+from ..core.workspace import Workspace
+from ..tasks.collect.bus import record
+from ..tasks.collect.job import explain
+from .scores import scores
+from .session import local_server, prefect_session
+
+RECORDER_RETRY_S = 30
+
+
+def serve_nightly(city: str, data: Path, inputs: Path | None, *, port: int, offline: bool = False) -> None:
+    """Run until interrupted. `port` is for the local server, which starts only if none is configured."""
+    workspace = Workspace.open(city, data, inputs)
+    deployment = nightly_deployment(city, workspace, offline=offline)
+    with (
+        exclusive(workspace.root / ".schedule.lock", f"schedule of {workspace.city.name}"),
+        _recording(workspace, wanted=not offline),
+        _server(workspace, port),
+    ):
+        settings = workspace.city
+        note(
+            f'Scoring {settings.title} at "{settings.collect.schedule}", {settings.timezone} time. Ctrl-C stops it.'
+        )
+        if page := get_current_settings().ui_url:
+            note(f"Runs and their summaries: {page}")
+        serve(deployment, limit=1, print_starting_message=False)
+
+
+def nightly_deployment(city: str, workspace: Workspace, *, offline: bool) -> RunnerDeployment:
+    """Its paths are absolute, since a scheduled run starts in another folder."""
+    settings = workspace.city
+    parameters = {
+        "city": city if city.lower() in bundled_cities() else str(Path(city).absolute()),
+        "data": str(workspace.root.parent),
+        "inputs": None if workspace.inputs == workspace.root / "inputs" else str(workspace.inputs),
+        "offline": offline,
+    }
+    try:
+        return RunnerDeployment.from_flow(
+            scores,
+            name=settings.name,
+            schedule=Cron(settings.collect.schedule, timezone=settings.timezone),
+            parameters=parameters,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+    except ValueError:
+        raise ConfigError(
+            f'collect.schedule is "{settings.collect.schedule}", which is no cron line. 02:00 is "0 2 * * *".'
+        ) from None
+
+
+def _server(workspace: Workspace, port: int) -> AbstractContextManager[object]:
+    if get_current_settings().api.url:
+        return prefect_session()
+    note("Starting Prefect ...")
+    return local_server(workspace.root / "prefect", port)
+
+
+@contextmanager
+def _recording(workspace: Workspace, *, wanted: bool) -> Iterator[None]:
+    stop = threading.Event()
+    recorder = threading.Thread(
+        target=_keep_recording, args=(workspace, stop), name="bus recorder", daemon=True
+    )
+    if wanted and workspace.city.collect.bus.url:
+        recorder.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        if recorder.is_alive():
+            recorder.join()
+
+
+def _keep_recording(workspace: Workspace, stop: threading.Event) -> None:
+    """The scores are still wanted on a night without buses, so nothing here ends the schedule."""
+    while not stop.is_set():
+        try:
+            record(workspace, stop)
+        except RunError:
+            stop.wait(RECORDER_RETRY_S)  # Another process is recording. Take over when it ends.
+        except SafeRoutesError as error:
+            note(f"Buses are not recorded: {explain(error)}")
+            return
+        except Exception as error:
+            note(f"Bus recorder: {explain(error)} It starts again in {RECORDER_RETRY_S} s.")
+            stop.wait(RECORDER_RETRY_S)
