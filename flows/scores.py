@@ -15,6 +15,7 @@ from ..tasks.run.guard import reasons_to_hold_back
 from ..tasks.run.inputs import build_streets, gather_inputs, with_collection
 from ..tasks.run.manifest import input_checksums, write_manifest
 from ..tasks.run.reading import SourceSummary, gather, present_sources, read_source
+from ..tasks.run.report import write_report
 from ..tasks.run.summary import as_markdown
 from ..tasks.sources import SOURCES
 from ..tasks.sources.base import Context
@@ -63,6 +64,7 @@ def scores(
         last = store.published()
         held_back = [] if force else reasons_to_hold_back(draft, sources, last, settings.publish)
         write_manifest(context, draft, sources, checksums, timings, held_back)
+        as_task(write_report, "Writing the report")(open_run(draft), last)
         folder = store.keep(draft)
         if not held_back:
             store.publish(folder)

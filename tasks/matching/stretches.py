@@ -39,7 +39,7 @@ class _Roads:
 
     def __init__(self, network: Network) -> None:
         segments, nodes = network.segments, network.nodes
-        u, v = np.sort(np.searchsorted(nodes.node_id, segments[["u", "v"]]), axis=1).T
+        u, v = np.sort(np.searchsorted(nodes.node_id.to_numpy(), segments[["u", "v"]].to_numpy()), axis=1).T
         cost = (segments.length_m + 0.01) * np.where(
             segments.highway.str.startswith(MAIN_ROADS), 1, LANE_COST
         )

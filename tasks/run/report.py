@@ -1,0 +1,128 @@
+"""`report.html`: one run on one page."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import shapely
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+
+from ...core.errors import RunError
+from ...core.report import Report, new_figure
+from ...core.run_tables import CONTRIBUTIONS, EDGES, EVIDENCE, MAX_SCORE, REJECTED
+from ...core.runs import Run
+from .changes import largest_changes
+from .summary import headline, remarks, source_table
+
+REASONS_PER_SOURCE = 6
+SHADES = 30
+# Red to blue, which colour-blind readers can tell apart, and dark enough in the middle for a thin line.
+SCORE_COLOURS = {0: "#7f0000", 3: "#d7301f", 6: "#f0a028", 8: "#a9a9a9", 10: "#4a9fd0", 15: "#08245c"}
+
+
+def write_report(run: Run, last: Run | None) -> None:
+    columns = ("edge_id", "u", "v", "length_m", "score", "score_night", "coverage", "osm_way_id", "geometry")
+    edges = EDGES.read(EDGES.path(run.folder), columns)
+    ends = np.sort(edges[["u", "v"]], axis=1)
+    streets = edges[~edges[["osm_way_id", "length_m"]].assign(u=ends[:, 0], v=ends[:, 1]).duplicated()]
+
+    report = Report(f"Street safety in {headline(run)}")
+    for reason in run.manifest["held_back"]:
+        report.notice(f"This run was not published: {reason}.")
+    unknown = np.average(streets.coverage == 0, weights=streets.length_m + 0.001)
+    report.text(
+        f"{streets.length_m.sum() / 1000:,.0f} km of streets. Nothing is known of the crime, policing, light, "
+        f"activity or surroundings of {unknown:.0%} of them. Scores are estimates from reports: "
+        "8 is neutral, and a street without reports is not thereby safe."
+    )
+    report.heading("Scores")
+    report.figure(_maps(streets), "Scores from 0 (worst) to 15. Streets: © OpenStreetMap contributors.")
+    report.figure(_distributions(streets), "Kilometres of street by score, and by how much is known of them.")
+    report.heading("Sources")
+    sources = source_table(run)
+    reach = _reach_by_source(run, streets).reindex(sources.source, fill_value=0).to_numpy()
+    report.table(sources.assign(**{"street length moved, %": 100 * reach}), decimals=1)
+    for remark in remarks(run):
+        report.text(remark)
+    report.heading("Rejected rows")
+    report.table(_rejections(run))
+    report.heading("Largest changes since the last run")
+    _add_changes(report, run, last)
+    report.write(run.folder / "report.html")
+
+
+def _maps(streets: pd.DataFrame) -> Figure:
+    stops = [(score / MAX_SCORE, colour) for score, colour in SCORE_COLOURS.items()]
+    scale = ScalarMappable(Normalize(0, MAX_SCORE), LinearSegmentedColormap.from_list("scores", stops))
+    lon_lat, street = shapely.get_coordinates(streets.geometry.to_numpy(), return_index=True)
+    # One line with gaps for each shade draws many times faster than one for each street.
+    gaps = np.cumsum(np.bincount(street))
+    lon_lat, street = np.insert(lon_lat, gaps, np.nan, axis=0), np.insert(street, gaps, np.arange(len(gaps)))
+    figure, axes = new_figure(2, height=5.2)
+    for axis, column, title in zip(axes, ("score", "score_night"), ("By day", "At night"), strict=True):
+        shade = (streets[column].to_numpy() * SHADES / MAX_SCORE).round()[street] * MAX_SCORE / SHADES
+        for score in sorted(np.unique(shade), key=lambda score: abs(score - 8)):
+            width = np.clip(80 / np.sqrt(len(streets)), 0.2, 1.6)
+            axis.plot(*lon_lat[shade == score].T, color=scale.to_rgba(score), linewidth=width)
+        axis.set(title=title, aspect=1 / np.cos(np.radians(lon_lat[0, 1])))
+        axis.set_axis_off()
+    figure.colorbar(scale, ax=axes, shrink=0.7, label="score")
+    return figure
+
+
+def _distributions(streets: pd.DataFrame) -> Figure:
+    figure, (scores, coverage) = new_figure(2, height=3)
+    km = streets.length_m.to_numpy() / 1000
+    both: Any = [streets.score, streets.score_night]
+    scores.hist(both, np.arange(-0.5, 16), weights=[km, km], label=["by day", "at night"])
+    scores.set(xlabel="score", ylabel="km")
+    scores.legend(frameon=False)
+    coverage.hist(streets.coverage, np.arange(-0.05, 1.1, 0.1), weights=km, rwidth=0.85)
+    coverage.set(xlabel="coverage", ylabel="km")
+    return figure
+
+
+def _reach_by_source(run: Run, streets: pd.DataFrame) -> pd.Series:
+    """The share of street length whose score each source moved."""
+    facts = EVIDENCE.read(EVIDENCE.path(run.folder), ("evidence_id", "source"))
+    code, sources = pd.factorize(facts.source)
+    fact_ids, edge_ids = pd.Index(facts.evidence_id), pd.Index(streets.edge_id)
+    is_moved = np.zeros((len(sources), len(streets) + 1), bool)  # The last column takes reverse edges.
+    for part in pq.ParquetFile(CONTRIBUTIONS.path(run.folder)).iter_batches(
+        columns=["edge_id", "evidence_id"]
+    ):
+        source = code[fact_ids.get_indexer(part["evidence_id"].to_numpy())]
+        is_moved[source, edge_ids.get_indexer(part["edge_id"].to_numpy())] = True
+    return pd.Series(is_moved[:, :-1] @ streets.length_m.to_numpy() / max(streets.length_m.sum(), 1), sources)
+
+
+def _rejections(run: Run) -> pd.DataFrame:
+    rejected = REJECTED.read(REJECTED.path(run.folder), ("source", "reason"))
+    counts = rejected.value_counts().rename("rows").reset_index()
+    is_rare = counts.groupby("source").cumcount() >= REASONS_PER_SOURCE
+    counts["reason"] = counts.reason.mask(is_rare, "other reasons: see rejected.parquet")
+    return (
+        counts.groupby(["source", "reason"], sort=False, as_index=False)
+        .sum()
+        .sort_values("source", kind="stable")
+    )
+
+
+def _add_changes(report: Report, run: Run, last: Run | None) -> None:
+    try:
+        changes = largest_changes(last, run) if last else None
+    except (RunError, pa.ArrowException, OSError):
+        changes = None
+    if last is None or changes is None:
+        report.text("There is no earlier run to compare with.")
+    elif changes.empty:
+        report.text(f"No street has moved noticeably since the run of {last.manifest['as_of'][:10]}.")
+    else:
+        report.text(
+            f"Since the run of {last.manifest['as_of'][:10]}. `saferoutes explain --edge` tells more."
+        )
+        report.table(changes)
