@@ -44,18 +44,19 @@ HEADS = (
     ),
     (
         ("kidnapping_abduction_total",), ("kidnapping_abduction",), ("kidnapping",), ("अपहरण",),
-        ("other_kidnp_abduc", "kidnp_abdctn_murder", "kidnapping_for_ransom", "other_kidnp_abduc_sec_365_369"),
+        ("other_kidnp_abduc", "kidnp_abdctn_murder", "kidnapping_for_ransom",
+         "other_kidnp_abduc_sec_365_369"),
     ),
 )  # fmt: skip
 TOTALS = (
-    "total_cognizable_ipc_crimes", "total_ipc_crimes", "total_crimes", "total_crime", "total", "counts", "count",
-    "crimes", "cases", "incidents", "कुल",
+    "total_cognizable_ipc_crimes", "total_ipc_crimes", "total_crimes", "total_crime", "total", "counts",
+    "count", "crimes", "cases", "incidents", "कुल",
 )  # fmt: skip
 KNOWN = tuple(plain(name) for head in HEADS for way in head for name in way)
 
 
 def read_crime_table(path: Path, conventions: Conventions, settings: CrimeStatsSettings) -> pd.DataFrame:
-    """`KEYS` and `crimes` for each row, whether crimes stand in columns or a `crime_head` names each row's."""
+    """`KEYS` and `crimes` for each row, whether the table has a column or a row for each crime."""
     own = tuple(map(plain, settings.counts))
     total = InputColumn("count", "count", TOTALS, required=False)
     heads = [InputColumn(f"count of {name}", "count", (name,), required=False) for name in own or KNOWN]
@@ -91,7 +92,7 @@ def _counted(found: Collection[str], own: tuple[str, ...]) -> list[str]:
 
 
 def _from_columns(counts: pd.DataFrame, years: pd.Series, own: tuple[str, ...]) -> pd.Series:
-    """Year by year, since a table joined from several editions leaves each one's columns empty in the rest."""
+    """Year by year: in a table joined from several editions, each fills only its own columns."""
     crimes = pd.Series(float("nan"), counts.index)
     for _, year in counts.groupby(years):
         if names := _counted(year.dropna(axis="columns", how="all").columns, own):

@@ -15,6 +15,6 @@ class CrimeStatsSettings(Section):
     state: str | None = None
     """The city's state, as the table spells it. By default, the one with most of the city's districts."""
     aliases: dict[str, str] = Field(default_factory=dict)
-    """Districts that the table and the map name differently, the table's name first: `"NE" = "North-East"`."""
+    """The map's name for a district that the table names otherwise: `"NE" = "North-East"`."""
     populations: dict[str, PositiveInt] = Field(default_factory=dict)
     """Residents by district, where no file gives them. Without them, a rate is per square kilometre."""

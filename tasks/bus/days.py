@@ -18,6 +18,7 @@ from ...core.files import digest, replacing
 from ...core.progress import track
 from ...core.tables import Conventions
 from ...core.workspace import Workspace
+from ..stamps import file_stamp
 from .fixes import TIMESTAMP, read_fixes, unix_seconds
 from .loading import FUTURE, REASONS, Rules
 from .summary import Summary, summarise
@@ -36,7 +37,7 @@ def recent_summaries(workspace: Workspace, rules: Rules) -> tuple[list[Summary],
     outline = rules.outline.shape and rules.outline.shape.wkb_hex
     track_settings = settings.model_dump(exclude={"recorded_days", "least_buses", "least_missing_share"})
     method = digest(VERSION, rules.conventions, outline, track_settings)
-    entries = [folder / digest(method, day.file.tolist(), day.stamp.tolist()) for day in days]
+    entries = [folder / digest(method, day.stamp.tolist()) for day in days]
     for entry in set(folder.glob("*")) - set(entries):
         shutil.rmtree(entry, ignore_errors=True)
 
@@ -53,14 +54,14 @@ def recent_summaries(workspace: Workspace, rules: Rules) -> tuple[list[Summary],
 def _catalogue(workspace: Workspace, rules: Rules) -> pd.DataFrame:
     """Each file with the `day` on which most of it lies, and a `reason` if it is not to be read."""
     paths = workspace.files("bus")
-    stamps = {path: _stamp(path) for path in paths}
+    stamps = {path: file_stamp(path) for path in paths}
     spans = cached_map(
         workspace.cache,
         digest("bus files", VERSION, rules.conventions),
         paths,
         partial(_spans, rules.conventions),
         description="bus files",
-        key=lambda path: (path, stamps[path]),
+        key=stamps.get,
     )
     files = pd.DataFrame(spans, columns=["fixes", "first_s", "middle_s"], dtype=float)
     files = files.assign(path=paths, file=list(map(workspace.label, paths)), stamp=list(stamps.values()))
@@ -75,15 +76,6 @@ def _catalogue(workspace: Workspace, rules: Rules) -> pd.DataFrame:
         pd.Series(TOO_OLD, files.index, dtype="str").where(is_old).mask(is_future, REASONS[FUTURE])
     )
     return files
-
-
-def _stamp(path: Path) -> tuple[int, ...]:
-    """Changes with the file, without reading it: a year of recordings is too much to hash each night."""
-    try:
-        status = path.stat()
-    except OSError:
-        return ()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _spans(conventions: Conventions, paths: list[Path]) -> list[Mapping[str, int]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -71,7 +72,7 @@ def _account(loaded: Loaded, labels: list[str]) -> pd.DataFrame:
     file, is_used = loaded.fixes.file.to_numpy(), loaded.fixes.fault.to_numpy() == USABLE
     # The fixes stand in the order of their files.
     ends = np.searchsorted(file, np.arange(len(labels) + 1, dtype=file.dtype))
-    used = [np.count_nonzero(is_used[start:end]) for start, end in zip(ends, ends[1:], strict=False)]
+    used = [np.count_nonzero(is_used[start:end]) for start, end in pairwise(ends)]
     reason = pd.Series(loaded.unreadable, dtype="str").reindex(range(len(labels)))
     return pd.DataFrame({"file": labels, "reason": reason, "fixes": np.diff(ends), "used": used})
 

@@ -1,4 +1,4 @@
-"""Crime statistics: a mild prior for each police district, from its rate beside the city's other districts."""
+"""Crime statistics: a mild prior for each police district, from its rate beside the others'."""
 
 import re
 from collections.abc import Mapping
@@ -62,7 +62,7 @@ def read(context: Context) -> Reading:
 
 
 def _key(name: str) -> str:
-    """ "North-East" and "NORTH EAST DISTT." are one, as are "7" and "007"."""
+    """The same for "North-East" and "NORTH EAST DISTT.", or for "7" and "007"."""
     words = re.sub(r"[()\[\]]", " ", name.casefold())
     return plain(re.sub(DISTRICT_WORDS, "", words)).lstrip("0")
 
@@ -136,7 +136,7 @@ def _reject_other_states(rows: pd.DataFrame, state: str | None) -> None:
 
 
 def _reject_repeats(rows: pd.DataFrame) -> None:
-    """Tables of one year overlap, so the first file counts. Within one, rows that disagree cannot be told apart."""
+    """Tables of one year overlap, so the first counts. Of two rows that disagree, neither is trusted."""
     used = rows[rows.reason.isna()].fillna({"crime_head": ""})
     first_file = used.groupby(["key", "year"]).file.transform("first")
     same = ["file", "key", "year", "crime_head"]

@@ -52,7 +52,7 @@ def districts(context: Context) -> pd.DataFrame:
 
 
 def _territory(shape: shapely.Geometry | None) -> shapely.Geometry | None:
-    """The areas of a shape: mending a polygon can leave stray lines, and a district may be drawn as a ring."""
+    """Only the areas: mending a polygon can leave stray lines, and a district may be drawn as a ring."""
     if shape is None or shape.is_empty:
         return None
     if not shape.area:
