@@ -33,10 +33,8 @@ def serve_nightly(city: str, data: Path, inputs: Path | None, *, port: int, offl
         _recording(workspace, wanted=not offline),
         _server(workspace, port),
     ):
-        settings = workspace.city
-        note(
-            f'Scoring {settings.title} at "{settings.collect.schedule}", {settings.timezone} time. Ctrl-C stops it.'
-        )
+        title, cron, zone = workspace.city.title, workspace.city.collect.schedule, workspace.city.timezone
+        note(f'Scoring {title} at "{cron}", {zone} time. Ctrl-C stops it.')
         if page := get_current_settings().ui_url:
             note(f"Runs and their summaries: {page}")
         serve(deployment, limit=1, print_starting_message=False)

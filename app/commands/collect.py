@@ -4,9 +4,11 @@ It exits with 1 if a source failed. One that lacks its key is skipped.
 """
 
 import argparse
+import threading
 from datetime import date
 
 from ..options import add_city, add_inputs
+from ..stopping import until_stopped
 
 EXAMPLE = "saferoutes collect --city delhi --source news --archive 2024-01-01 2024-01-31"
 SOURCES = ("osm", "news", "tweets", "complaints", "bus", "images", "police", "crime_stats")
@@ -44,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
     from ...core.errors import InputError
     from ...core.workspace import Workspace
     from ...flows.session import prefect_session
-    from ...tasks.collect.bus import record, stop_on_signals
+    from ...tasks.collect.bus import record
     from ...tasks.collect.collecting import as_text, with_archive
 
     workspace = Workspace.open(arguments.city, arguments.data, arguments.inputs)
@@ -56,7 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
             raise InputError(
                 "--record takes only buses. Leave out --source, or collect the others separately."
             )
-        record(workspace, stop_on_signals())
+        with until_stopped():
+            record(workspace, threading.Event())
         return 0
     if arguments.archive:
         if "news" not in (arguments.source or SOURCES):

@@ -4,9 +4,9 @@ It starts a local Prefect server unless PREFECT_API_URL names one.
 """
 
 import argparse
-import signal
 
 from ..options import add_city, add_inputs
+from ..stopping import until_stopped
 
 EXAMPLE = "saferoutes schedule --city delhi"
 
@@ -34,8 +34,7 @@ def port(text: str) -> int:
 def run(arguments: argparse.Namespace) -> None:
     from ...flows.nightly import serve_nightly
 
-    # Until Prefect takes the signal over, a service manager's stop must still close what has been opened.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    serve_nightly(
-        arguments.city, arguments.data, arguments.inputs, port=arguments.port, offline=arguments.offline
-    )
+    with until_stopped():
+        serve_nightly(
+            arguments.city, arguments.data, arguments.inputs, port=arguments.port, offline=arguments.offline
+        )

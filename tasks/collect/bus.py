@@ -6,7 +6,6 @@ Parquet file, by this process or, after a crash, by the next.
 
 import io
 import shutil
-import signal
 import threading
 import time
 from collections import defaultdict
@@ -50,46 +49,46 @@ def collect(job: Job) -> None:
 
 
 def record(workspace: Workspace, stop: threading.Event) -> None:
-    """Poll until `stop` is set. Only a missing key or a second recorder ends it sooner."""
+    """Poll until `stop` is set or the process is interrupted. No fault of the feed or the disk ends it."""
     settings = workspace.city.collect.bus
     if not settings.url or workspace.city.fictional:
         raise ConfigError(f"{workspace.city.title} has no bus feed. Set url under [collect.bus].")
     credentials = Credentials.of(settings)
     # The next poll is the retry.
     once = workspace.city.collect.model_copy(update={"attempts": 1, "pause_s": 0, "backoff_s": 0})
-    with (
-        Ledger(workspace.inputs, "bus").locked() as ledger,
-        Client(once, [settings.url], settings.hosts) as client,
-    ):
+    client = Client(once, [settings.url], settings.hosts)
+    with client, Ledger(workspace.inputs, "bus").locked() as ledger:
         note(f"Recording buses from {shown(settings.url)} every {settings.poll_s:g} s")
-        recording, pack_at, faults = Recording(ledger, settings.url), 0.0, 0
-        while not stop.is_set():
-            started = time.monotonic()
-            try:
-                if started >= pack_at:
-                    pack_at = started + settings.file_minutes * 60
-                    ledger.expire(settings.keep_days)
-                    recording.pack()
-                recording.poll(client, credentials)
-            except (SafeRoutesError, OSError) as error:
-                faults += 1
-                if faults.bit_count() == 1:  # The 1st, 2nd, 4th, ...: an outage must not fill the log.
-                    note(f"Bus recorder, failure {faults} in a row: {explain(error)}")
-            else:
-                if faults:
-                    note("Bus recorder: the feed is back")
-                faults = 0
-            wait_s = max(_interval_s(settings.poll_s, faults), min(client.wait_s(settings.url), 3600))
-            stop.wait(started + wait_s - time.monotonic())
-        recording.pack()
+        recording = Recording(ledger, settings.url)
+        try:
+            _keep_polling(recording, client, credentials, stop)
+        finally:
+            recording.pack()
 
 
-def stop_on_signals() -> threading.Event:
-    """A `stop` for `record` that Ctrl-C or a service manager sets, so that the last batch is packed."""
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
-    return stop
+def _keep_polling(
+    recording: "Recording", client: Client, credentials: Credentials, stop: threading.Event
+) -> None:
+    settings = client.settings.bus
+    pack_at, faults = 0.0, 0
+    while not stop.is_set():
+        started = time.monotonic()
+        try:
+            if started >= pack_at:
+                pack_at = started + settings.file_minutes * 60
+                recording.ledger.expire(settings.keep_days)
+                recording.pack()
+            recording.poll(client, credentials)
+        except (SafeRoutesError, OSError) as error:
+            faults += 1
+            if faults.bit_count() == 1:  # The 1st, 2nd, 4th, ...: an outage must not fill the log.
+                note(f"Bus recorder, failure {faults} in a row: {explain(error)}")
+        else:
+            if faults:
+                note("Bus recorder: working again")
+            faults = 0
+        left_s = started + _interval_s(settings.poll_s, faults) - time.monotonic()
+        stop.wait(max(left_s, min(client.wait_s(settings.url), threading.TIMEOUT_MAX)))
 
 
 def _interval_s(poll_s: float, faults: int) -> float:
