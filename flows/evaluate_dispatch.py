@@ -1,0 +1,16 @@
+"""The experiments of the thesis's chapter 5, on any trips."""
+
+from pathlib import Path
+
+from prefect import flow
+
+from ..tasks.evaluation.dispatch import Study, run_simulations
+from ..tasks.evaluation.dispatch_report import write_report
+from .steps import as_task
+
+
+@flow(name="evaluate dispatch")
+def evaluate_dispatch(study: Study, out: Path) -> Path:
+    """Simulate every algorithm at each waiting limit and driver ratio. Gives the report's path."""
+    results = as_task(run_simulations, "Simulating")(study, out)
+    return as_task(write_report, "Writing the report")(study, results, out)

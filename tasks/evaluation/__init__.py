@@ -1,0 +1,1 @@
+"""Measuring routes, scores, models and dispatch."""
