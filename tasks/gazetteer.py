@@ -16,7 +16,9 @@ from .streets.features import POLICE
 STATIONS = ("railway=station", "railway=halt", "public_transport=station", "amenity=bus_station")
 STOPS = ("highway=bus_stop", "public_transport=", "railway=tram_stop", "railway=subway_entrance")
 # Too large to be the place of anything.
-REGIONS = tuple(f"place={size}" for size in ("city", "state", "region", "province", "district", "county", "country"))
+REGIONS = tuple(
+    f"place={size}" for size in ("city", "state", "region", "province", "district", "county", "country")
+)
 
 
 def place_names(workspace: Workspace) -> pd.DataFrame:

@@ -1,17 +1,20 @@
 """Builds a city's geocoder and place finder from its files and settings."""
 
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from ..core.workspace import Workspace
-from ..models.geocoder import Geocoder
+from ..models.geocoder import Geocoder, Place
 from ..models.places import PlaceFinder, Recogniser
 from .gazetteer import place_names
+from .sources.base import Context
+
+# Called as `Geocoder.locate` is: a name, and `context=` the text around it.
+Locate = Callable[..., Place | None]
 
 
 def city_geocoder(workspace: Workspace) -> Geocoder:
-    city = workspace.city
-    city_names = (city.title, *city.places.city_names)
-    return Geocoder(place_names(workspace), aliases=city.places.aliases, city_names=city_names)
+    return Geocoder.of_city(place_names(workspace), workspace.city.model_dump(include={"title", "places"}))
 
 
 def trained_folder(workspace: Workspace) -> Path:
@@ -21,8 +24,9 @@ def trained_folder(workspace: Workspace) -> Path:
 def city_recogniser(workspace: Workspace) -> Recogniser:
     """The model trained for the city if there is one, else the stock model of its settings."""
     settings = workspace.city.places
-    trained = Recogniser.trained(trained_folder(workspace)) if settings.use_trained else None
-    return trained or Recogniser.published(settings.recogniser)
+    if settings.use_trained and trained_folder(workspace).exists():
+        return Recogniser.trained(trained_folder(workspace))
+    return Recogniser.published(settings.recogniser)
 
 
 def city_place_finder(workspace: Workspace) -> PlaceFinder:
@@ -33,3 +37,20 @@ def city_place_finder(workspace: Workspace) -> PlaceFinder:
         cache=workspace.cache,
         reduced_precision=workspace.city.places.reduced_precision,
     )
+
+
+def city_locator(context: Context, geocoder: Geocoder, names: Iterable[str]) -> Locate:
+    """The local geocoder, and for those of `names` that it lacks, the online one if the city has opted in."""
+    if context.workspace.city.collect.geocoding.provider == "none":
+        return geocoder.locate
+    from .collect.geocoding import locate_online
+
+    unknown = [name for name in dict.fromkeys(names) if geocoder.is_unknown(name)]
+    online = locate_online(context.workspace, unknown, offline=context.offline)
+
+    def locate(name: str, *, context: str = "") -> Place | None:
+        if name in online:
+            return Place(name, *online[name], kind="landmark")
+        return geocoder.locate(name, context=context)
+
+    return locate

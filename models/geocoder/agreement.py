@@ -16,6 +16,10 @@ from .phrases import Phrase
 _NEIGHBOURHOOD_M = 900.0
 # How much likelier a neighbouring name is to be mentioned than one from anywhere in a large city.
 _COINCIDENCE = 100.0
+# The share of belief that one bearer of a name needs, to be chosen over the others.
+_CLEAR_LEAD = 0.65
+# Namesakes this close are parts of one large place, such as the terminals of an airport.
+_ONE_PLACE_WITHIN_M = 3500.0
 # An answer must hold this share of all belief within this distance.
 _SURE_SHARE, _SURE_WITHIN_M = 0.5, 2500.0
 
@@ -43,7 +47,19 @@ class _Cloud:
         return 1 + _COINCIDENCE * (1 + scaled**2 / 3) ** -3 @ self.odds
 
 
-def site_shares(phrase: Phrase, context: Sequence[Phrase]) -> Floats:
+def clear_favourite(phrase: Phrase, context: Sequence[Phrase]) -> Place | None:
+    """The one of the phrase's sites that is meant, if that is clear. Close rivals only make it vaguer."""
+    shares = _site_shares(phrase, context)
+    best = phrase.sites[shares.argmax()]
+    gaps_m = np.array([distances_m(best.points, site.points).min() for site in phrase.sites])
+    order = gaps_m.argsort(kind="stable")
+    reach_m = gaps_m[order][np.searchsorted(shares[order].cumsum(), _CLEAR_LEAD)]
+    if reach_m > _ONE_PLACE_WITHIN_M:
+        return None
+    return replace(best.place, precision_m=max(best.place.precision_m, round(float(reach_m), -1)))
+
+
+def _site_shares(phrase: Phrase, context: Sequence[Phrase]) -> Floats:
     """The chance of each of the phrase's sites, given that the text also holds `context`."""
     cloud = _Cloud.of(phrase)
     odds = cloud.odds.copy()

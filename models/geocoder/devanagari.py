@@ -28,8 +28,8 @@ def is_devanagari(text: str) -> bool:
 
 
 def without_nukta(word: str) -> str:
-    """The word without the dots under its letters, which most typists leave out."""
-    return unicodedata.normalize("NFD", word).replace(_NUKTA, "")
+    """The word without the dots under its letters, which most typists leave out. Signs write ड़ as r."""
+    return re.sub(f"[डढ]{_NUKTA}", "र", unicodedata.normalize("NFD", word)).replace(_NUKTA, "")
 
 
 def romanise(word: str) -> str:

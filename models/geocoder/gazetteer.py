@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from ...core.errors import InputError
 from ...core.files import digest
 from . import vocabulary
-from .index import CORE, Hits, NameIndex
-from .spelling import Word
+from .devanagari import is_devanagari
+from .index import BETWEEN_NAMES, CORE, Hits, NameIndex
+from .spelling import Word, key_of, skeleton, split_words
 
 Floats = NDArray[np.float64]
 
@@ -32,6 +33,10 @@ _REACH_M = {"landmark": 500.0, "road": 2500.0}
 _USUAL_REACH_M = 1600.0
 # The least precision claimed: a stop named for a locality says little of where in it a thing happened.
 _SPOT_M, _LOCALITY_M = 150.0, 700.0
+# Nor does a stop named for a road say how long the road is.
+_UNMAPPED_ROAD_M = 1200.0
+# `precision_m` reaches this share of a site's mentions.
+_SHARE_REACHED = 0.7
 _CELL_M = 250.0
 _METRES_PER_DEGREE = 111_195.0
 _COLUMNS = ["name", "kind", "lat", "lon", "extent_m"]
@@ -88,9 +93,9 @@ class Gazetteer:
 
     def sites(self, words: Sequence[Word], hits: Hits) -> list[Site]:
         """The distinct places among the names that `words` hit, the likeliest first."""
-        return self._merged(_head(words), tuple(sorted(hits.fit_by_name.items())))
+        return self._merged(_head(words), key_of(words), tuple(sorted(hits.fit_by_name.items())))
 
-    def _merge(self, head: str, fit_by_name: tuple[tuple[int, float], ...]) -> list[Site]:
+    def _merge(self, head: str, key: str, fit_by_name: tuple[tuple[int, float], ...]) -> list[Site]:
         numbers, name_fits = zip(*fit_by_name, strict=True)
         thinned = [self._thinned(number) for number in numbers]
         rows = np.concatenate(thinned)
@@ -98,7 +103,9 @@ class Gazetteer:
         names, fits = np.repeat(numbers, counts), np.repeat(name_fits, counts)
         reach_m = np.array([_REACH_M.get(self.kinds[number], _USUAL_REACH_M) for number in names])
         linked = distances_m(self._points[rows], self._points[rows]) <= np.maximum.outer(reach_m, reach_m)
-        sites = [self._site(head, rows[group], names[group], fits[group]) for group in _components(linked)]
+        sites = [
+            self._site(head, key, rows[group], names[group], fits[group]) for group in _components(linked)
+        ]
         return sorted(sites, key=lambda site: -site.weight)
 
     def fingerprint(self) -> str:
@@ -121,7 +128,7 @@ class Gazetteer:
             return None
         points = self._points[[self._rows[number][0] for number in known]]
         gaps_m = np.linalg.norm(points - np.array([place.lat, place.lon]) * self._scale, axis=1)
-        return tidy(self.names[known[gaps_m.argmin()]])
+        return tidy(without_police_station(self.names[known[gaps_m.argmin()]]))
 
     def _thinned(self, number: int) -> NDArray[np.intp]:
         """One row of a name for each map cell, as a road has hundreds."""
@@ -130,8 +137,12 @@ class Gazetteer:
             return rows
         return rows[np.unique(self._points[rows] // _CELL_M, axis=0, return_index=True)[1]]
 
-    def _site(self, head: str, rows: NDArray[np.intp], names: NDArray[np.intp], fits: Floats) -> Site:
-        _, name_of_row, rows_of_name = np.unique(names, return_inverse=True, return_counts=True)
+    def _site(
+        self, head: str, key: str, rows: NDArray[np.intp], names: NDArray[np.intp], fits: Floats
+    ) -> Site:
+        # A name counts once, however many stops bear it and however they spell it.
+        voices = [self.kinds[number] + skeleton(self.index.keys[number]) for number in names]
+        _, name_of_row, rows_of_name = np.unique(voices, return_inverse=True, return_counts=True)
         strengths = self.weights[names] * fits
         weights = strengths / rows_of_name[name_of_row]
         points = self._points[rows]
@@ -139,11 +150,16 @@ class Gazetteer:
         shares = weights * fits**2 / (weights * fits**2).sum()
         gaps_m = distances_m(points, points)
         centre = int((gaps_m @ shares).argmin())
-        best = names[np.lexsort((strengths, fits))[-1]]
+        is_latin = np.array([not is_devanagari(self.names[number]) for number in names]) & (fits >= CORE)
+        is_calm = [not self.names[number].isupper() for number in names]
+        best = names[np.lexsort((strengths, is_calm, fits, is_latin))[-1]]
         kind = _kind_meant(head, self.kinds[best], float(fits.max()))
         blur_m = _LOCALITY_M if kind == "locality" else _SPOT_M
-        spread_m = _quantile(np.hypot(gaps_m[centre], self._extents_m[rows]), shares, 0.8)
-        name = tidy(self.names[best])
+        if kind == "road" and all(self.kinds[number] != "road" for number in names):
+            blur_m = _UNMAPPED_ROAD_M
+        spread_m = _quantile(np.hypot(gaps_m[centre], self._extents_m[rows]), shares, _SHARE_REACHED)
+        name = _part_meant(self.names[best], key)
+        name = tidy(without_police_station(name) if kind == "locality" else name)
         place = Place(name, *self.degrees(points[centre]), round(max(blur_m, spread_m), -1), kind)
         return Site(place, float(weights.sum()), float(fits.max()), points, shares, blur_m)
 
@@ -157,6 +173,20 @@ def tidy(name: str) -> str:
     if not name.isupper() or (len(name) <= 5 and " " not in name):
         return name
     return " ".join(word if len(word) <= 2 else word.title() for word in name.split())
+
+
+def _part_meant(label: str, key: str) -> str:
+    """Only the "Saket" of "Max Hospital (Saket)", if that is what was asked for."""
+    parts = BETWEEN_NAMES.split(label)
+    return next(
+        (part.strip() for part in parts if skeleton(key_of(split_words(part))) == skeleton(key)), label
+    )
+
+
+def without_police_station(name: str) -> str:
+    """The locality that a station such as "PS Saket" is named for."""
+    words = split_words(name)
+    return name[words[1].start :] if len(words) > 1 and words[0].text == "policestation" else name
 
 
 def _head(words: Sequence[Word]) -> str:

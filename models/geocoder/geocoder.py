@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ...core.errors import InputError, RunError
 from ...core.files import digest
 from . import vocabulary
-from .agreement import meeting_point, site_shares
+from .agreement import clear_favourite, meeting_point
 from .gazetteer import Gazetteer, Place
 from .index import CORE
 from .phrases import Phrase, find_phrases, phrase_of
@@ -20,9 +21,7 @@ from .spelling import Word, key_of, split_words
 from .suggestions import Suggestions
 
 # Raise this when a change to this package alters answers, so that results built on them are not reused.
-_VERSION = 1
-# The share of belief that one bearer of a name needs, to be chosen over the others.
-_CLEAR_LEAD = 0.65
+_VERSION = 2
 # Longer text is no address, and a name that long is no name.
 _MOST_WORDS = 60
 # What is known of a thing that is only said to be in or near a place.
@@ -42,16 +41,31 @@ class Geocoder:
 
     `names` has one row for each mention of a name: name, kind, lat, lon, extent_m. `aliases` maps
     other names and short forms to names in it. `city_names` say nothing about where in the city a
-    thing is, and are ignored where they stand alone.
+    thing is, and are ignored where they stand alone. Names in `outside` are never placed.
     """
 
     def __init__(
-        self, names: pd.DataFrame, *, aliases: Mapping[str, str] | None = None, city_names: Sequence[str] = ()
+        self,
+        names: pd.DataFrame,
+        *,
+        aliases: Mapping[str, str] | None = None,
+        city_names: Sequence[str] = (),
+        outside: Sequence[str] = (),
     ) -> None:
         self._aliases = dict(aliases or {})
         self._gazetteer = Gazetteer(names, self._aliases)
         self._city_keys = {key_of(split_words(name)) for name in city_names}
+        self._outside = {_spelt(split_words(name)) for name in outside}
         self._context = lru_cache(maxsize=64)(self._phrases_in)
+
+    @classmethod
+    def of_city(cls, names: pd.DataFrame, settings: Mapping[str, Any]) -> "Geocoder":
+        """`settings` are a city's, as a run's manifest holds them."""
+        places = settings.get("places", {})
+        city_names = [settings.get("title", ""), *places.get("city_names", ())]
+        return cls(
+            names, aliases=places.get("aliases"), city_names=city_names, outside=places.get("outside", ())
+        )
 
     @classmethod
     def load(cls, run_folder: Path | str) -> "Geocoder":
@@ -65,37 +79,42 @@ class Geocoder:
                 f"The place names of the run in {folder} cannot be read ({error}). "
                 "Give places as LAT,LON, or make a new run with `saferoutes scores`."
             ) from error
-        places = settings.get("places", {})
-        city_names = [settings.get("title", ""), *places.get("city_names", ())]
-        return cls(names, aliases=places.get("aliases"), city_names=city_names)
+        return cls.of_city(names, settings)
 
     def locate(self, name: str, *, context: str = "") -> Place | None:
         """Where `name` is. `context`, the text around it, settles which of several namesakes is meant."""
         words = split_words(name)[:_MOST_WORDS]
+        if self._ends_outside(words):
+            return None
         phrase = self._as_one_name(words)
         if phrase is None:
             return self._as_several_names(words)
         others = []
         if context and len(phrase.sites) > 1:
             others = self._context(re.sub(re.escape(name), ",", context, flags=re.IGNORECASE))
-        shares = site_shares(phrase, others)
-        if shares.max() < _CLEAR_LEAD:
-            return None
-        place = phrase.sites[shares.argmax()].place
-        if phrase.last - phrase.first < len(words):
-            return replace(place, precision_m=max(place.precision_m, _NEARBY_M))
+        place = clear_favourite(phrase, others)
+        if place and phrase.last - phrase.first < len(words):
+            return _nearby(place)
         return place
 
     def locate_address(self, text: str) -> Place | None:
         """Where the landmarks, roads and localities of a freely typed address agree."""
         words = split_words(text)[:_MOST_WORDS]
-        return meeting_point(self._gazetteer, self._phrases(words, typos=True))
+        if self._ends_outside(words):
+            return None
+        place = meeting_point(self._gazetteer, self._phrases(words, typos=True))
+        return place and _nearby(place)
 
     def resolve(self, name: str) -> Place:
         """The place that a traveller means, or an error that says what to type instead."""
         if place := self.locate(name):
             return place
-        if phrase := self._as_one_name(split_words(name)[:_MOST_WORDS]):
+        words = split_words(name)[:_MOST_WORDS]
+        if self._ends_outside(words):
+            raise UnknownPlaceError(f"{name!r} lies outside the city. Give a place within it.")
+        if self._is_city(words):
+            raise AmbiguousPlaceError(f"{name!r} is too large. Give a locality, a station or LAT,LON.")
+        if phrase := self._as_one_name(words):
             rivals = "".join(
                 f"\n  {place.name} ({place.lat:.5f},{place.lon:.5f})"
                 for place in self._suggestions.told_apart(name, phrase.sites[:5])
@@ -124,7 +143,26 @@ class Geocoder:
     @cached_property
     def fingerprint(self) -> str:
         """Changes whenever an answer might."""
-        return digest(_VERSION, self._gazetteer.fingerprint(), self._aliases, sorted(self._city_keys))
+        keys = sorted(self._city_keys), sorted(self._outside)
+        return digest(_VERSION, self._gazetteer.fingerprint(), self._aliases, keys)
+
+    def is_unknown(self, name: str) -> bool:
+        """Whether `name` could be a place in the city that the gazetteer lacks."""
+        words = split_words(name)[:_MOST_WORDS]
+        if all(word.is_generic for word in words) or self._is_city(words) or self._ends_outside(words):
+            return False
+        return not (self._as_one_name(words) or self._as_several_names(words))
+
+    def is_outside(self, name: str) -> bool:
+        """Whether `name` is, or is said to be in, a town or state beyond the city: "Sector 18, Noida"."""
+        return self._ends_outside(split_words(name))
+
+    def _ends_outside(self, words: Sequence[Word]) -> bool:
+        rest = [word for word in words if not word.is_part]
+        for first in range(max(0, len(rest) - 3), len(rest)):
+            if _spelt(rest[first:]) in self._outside:
+                return not first or rest[first - 1].text not in vocabulary.DIRECTIONS
+        return False
 
     def is_city(self, name: str) -> bool:
         """Whether `name` is the whole city or a compass quarter of it, such as "north-east Delhi"."""
@@ -139,9 +177,14 @@ class Geocoder:
         return Suggestions(self._gazetteer)
 
     def _phrases(self, words: Sequence[Word], *, typos: bool) -> list[Phrase]:
-        """The known names among `words`, but for the city's own."""
+        """The known names among `words`, but for the city's own and those beyond it."""
         found = find_phrases(self._gazetteer, words, typos=typos)
-        return [phrase for phrase in found if not self._is_city(words[phrase.first : phrase.last])]
+        runs = [words[phrase.first : phrase.last] for phrase in found]
+        return [
+            phrase
+            for phrase, run in zip(found, runs, strict=True)
+            if not self._is_city(run) and _spelt(run) not in self._outside
+        ]
 
     def _phrases_in(self, text: str) -> list[Phrase]:
         return [
@@ -159,7 +202,7 @@ class Geocoder:
         ]
         for typos in (False, True):
             for first, last in sorted(runs, key=lambda run: run[0] - run[1]):
-                if self._is_city(words[first:last]):
+                if self._is_city(words[first:last]) or _spelt(words[first:last]) in self._outside:
                     return None
                 if hits := self._gazetteer.index.look_up(words[first:last], typos=typos):
                     phrase = phrase_of(self._gazetteer, words, first, last, hits)
@@ -170,10 +213,21 @@ class Geocoder:
 
     def _as_several_names(self, words: Sequence[Word]) -> Place | None:
         """A name such as "Max Hospital, Saket", of which every telling word is known."""
-        phrases = find_phrases(self._gazetteer, words, typos=True)
+        phrases = self._phrases(words, typos=True)
+        # Scraps of other names prove nothing: Indira Gandhi Stadium is not at Indira Gandhi Hospital.
+        if not any(phrase.sites[0].fit >= CORE for phrase in phrases):
+            return None
         covered = {position for phrase in phrases for position in range(phrase.first, phrase.last)}
         left_out = [word for position, word in enumerate(words) if position not in covered]
         if not all(word.is_generic or self._is_city([word]) for word in left_out):
             return None
-        phrases = [phrase for phrase in phrases if not self._is_city(words[phrase.first : phrase.last])]
         return meeting_point(self._gazetteer, phrases)
+
+
+def _nearby(place: Place) -> Place:
+    return replace(place, precision_m=max(place.precision_m, _NEARBY_M))
+
+
+def _spelt(words: Sequence[Word]) -> str:
+    """A stricter key than the sound, by which Khanpur in the city would be Kanpur beyond it."""
+    return "".join(word.text for word in words)

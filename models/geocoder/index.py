@@ -10,20 +10,35 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from . import vocabulary
-from .spelling import Word, key_of, respelling_cost, skeleton, split_key, split_words, tolerance
+from .spelling import (
+    DROPPED_CONSONANT,
+    Word,
+    key_of,
+    respelling_cost,
+    skeleton,
+    split_key,
+    split_words,
+    tolerance,
+)
 
 LONGEST_NAME_WORDS = 7
+# A name this long is still itself with any one letter dropped.
+_LONG_KEY = 9
 
 # How well a phrase stands for a name that holds it.
 WHOLE = 1.0
 CORE = 0.7  # "Saket" in "Saket Metro Station"
 INITIALS = 0.5  # "KG Marg" for "Kasturba Gandhi Marg"
 INSIDE = 0.35  # "Saket" in "Max Hospital Saket"
+FRAGMENT = 0.12  # "Lalit" in "Lalit Narain Mishra Marg"
 NAMESAKE = 0.15  # "Ashok Nagar" in "New Ashok Nagar"
 
 # One label often holds several names: "Uttam Nagar / A1 Janak Puri", "Jharoda Village (Burari)".
-_BETWEEN_NAMES = re.compile(r"[/(),;]| - ")
+BETWEEN_NAMES = re.compile(r"[/(),;]| - ")
 _BINDING = vocabulary.ENDINGS | vocabulary.ROADS
+# "DTC Bus" is not short for "DTC Bus Depot".
+_DANGLING = vocabulary.LINKS | {"bus", "police", "public", "government", "railway", "traffic", "fire"}
+_LEADING = vocabulary.QUALIFIERS | vocabulary.QUARTERS
 _METRO_STATION = split_words("metro station")
 _POLICE_STATION = split_words("police station")
 
@@ -41,8 +56,12 @@ class NameIndex:
 
     def __init__(self, names: Sequence[str], kinds: Sequence[str], aliases: Mapping[str, str]) -> None:
         self._fits: dict[str, dict[int, float]] = defaultdict(dict)
+        # The key of each whole name, which its respellings share.
+        self.keys: list[str] = []
         for number, (name, kind) in enumerate(zip(names, kinds, strict=True)):
-            for key, fit in _keys(name, kind):
+            keys = list(_keys(name, kind))
+            self.keys.append(keys[0][0] if keys else "")
+            for key, fit in keys:
                 fits = self._fits[key]
                 if fit > fits.get(number, 0.0):
                     fits[number] = fit
@@ -63,13 +82,16 @@ class NameIndex:
             rivals = self._by_initial.get(key[0], [])
             near = process.extract(key, rivals, scorer=OSA.distance, score_cutoff=2, limit=12)
             costs = self._within(key, [spelling for spelling, _, _ in near], limit)
+            if not costs and len(key) >= _LONG_KEY:
+                longer = [spelling for spelling, edits, _ in near if edits == 1 and len(spelling) > len(key)]
+                costs = self._within(key, longer, DROPPED_CONSONANT)
         if not costs:
             return None
         least = min(costs.values())
         merged: dict[int, float] = {}
         for spelling, cost in costs.items():
             for number, fit in self._under(spelling).items():
-                merged[number] = max(merged.get(number, 0.0), fit * (1.0 if cost == least else 0.4))
+                merged[number] = max(merged.get(number, 0.0), fit * _closeness(cost - least))
         return Hits(merged, least) if merged else None
 
     def _under(self, key: str) -> dict[int, float]:
@@ -102,8 +124,13 @@ class NameIndex:
         return groups
 
 
+def _closeness(extra_cost: float) -> float:
+    """One stop spelt "Mundaka" must not hide the locality Mundka."""
+    return 1.0 if not extra_cost else CORE if extra_cost <= 0.4 else 0.4
+
+
 def _keys(label: str, kind: str) -> Iterator[tuple[str, float]]:
-    names = [words for name in _BETWEEN_NAMES.split(label) if (words := split_words(name))]
+    names = [words for name in BETWEEN_NAMES.split(label) if (words := split_words(name))]
     if len(names) > 1:
         yield key_of([word for words in names for word in words]), WHOLE
     for position, words in enumerate(names):
@@ -121,6 +148,10 @@ def _phrases(words: list[Word], kind: str) -> Iterator[tuple[str, float]]:
     if any(not word.is_part for word in words):
         yield key_of(words), WHOLE
     count = len(words)
+    if count > 1 and words[0].text in vocabulary.EITHER_END:
+        yield key_of([*words[1:], words[0]]), WHOLE
+    if count > 1 and words[-1].text in vocabulary.EITHER_END:
+        yield key_of([words[-1], *words[:-1]]), WHOLE
     for start in range(count):
         for end in range(start + 1, min(count, start + LONGEST_NAME_WORDS) + 1):
             if end - start < count and (fit := _fit_of_run(words, start, end)):
@@ -137,10 +168,20 @@ def _fit_of_run(words: list[Word], start: int, end: int) -> float:
         return 0.0
     if start and run[0].text in _BINDING:
         return 0.0
+    if end < len(words) and run[-1].text in _DANGLING:
+        return 0.0
     if all(word.is_generic or len(word.text) < 3 for word in run):
         # "New Town" and "R K Puram" are names, when nothing but a descriptor is left out.
         is_core = all(word.is_descriptor for word in words[:start] + words[end:])
         return CORE if is_core and sum(not word.is_descriptor for word in run) > 1 else 0.0
     if start and words[start - 1].text in vocabulary.QUALIFIERS:
         return NAMESAKE
-    return CORE if all(word.is_descriptor for word in words[:start] + words[end:]) else INSIDE
+    if all(word.is_descriptor for word in words[:start] + words[end:]):
+        return CORE
+    # The start of "School Dilshad Garden" belongs to what went before it.
+    if start and run[0].is_generic and not run[0].is_part and run[0].text not in _LEADING:
+        return 0.0
+    if len(run) == 1 and run[0].text in vocabulary.FILLERS:
+        return 0.0
+    is_rounded_off = run[-1].is_generic or all(word.is_generic for word in words[end:])
+    return INSIDE if is_rounded_off else FRAGMENT

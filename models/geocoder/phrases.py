@@ -8,8 +8,10 @@ from .gazetteer import Gazetteer, Site
 from .index import LONGEST_NAME_WORDS, Hits
 from .spelling import Word
 
-_ELSEWHERE_BEFORE = ("towards", "toward")
 _MOST_TYPO_WORDS = 3
+_MOST_ODDS = 60.0
+# An arterial road backs up the names along it, but is too loosely named and mapped to overrule one.
+_LONG_ROAD_M, _MOST_ODDS_OF_LONG_ROAD = 2000.0, 2.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +47,9 @@ def phrase_of(gazetteer: Gazetteer, words: Sequence[Word], first: int, last: int
     run = words[first:last]
     sites = gazetteer.sites(run, hits)
     odds = 3.0 * sites[0].weight ** 1.5 * _trust(words, first, last) / (1 + 3 * hits.cost)
-    return Phrase(first, last, sites, min(odds, 60.0))
+    place = sites[0].place
+    is_long_road = place.kind == "road" and place.precision_m > _LONG_ROAD_M
+    return Phrase(first, last, sites, min(odds, _MOST_ODDS_OF_LONG_ROAD if is_long_road else _MOST_ODDS))
 
 
 def _names_ending_at(
@@ -76,7 +80,9 @@ def _trust(words: Sequence[Word], first: int, last: int) -> float:
         trust *= 0.1
     elif sum(len(word.sound) for word in run) <= 4:
         trust *= 0.4
-    if before in _ELSEWHERE_BEFORE:
+    elif len(run) > 1 and sum(len(word.sound) for word in run if not word.is_generic) >= 6:
+        trust *= 2.5  # A long name has few namesakes.
+    if before in vocabulary.DIRECTIONS:
         trust *= 0.2
     # A comma or the like between two words shows that they are not one name.
     if after and after.start - run[-1].end <= 1:

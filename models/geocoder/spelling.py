@@ -12,7 +12,10 @@ from . import vocabulary
 from .devanagari import is_devanagari, romanise, without_nukta
 
 _TOKEN = re.compile(
-    r"[\u0900-\u0963]+|\d+(?:st|nd|rd|th)?\b|\d+|[^\W\d_\u0900-\u097f]+(?:['\u2019]s\b)?", re.I
+    r"[\u0900-\u0963]+|\d+(?:st|nd|rd|th)?\b|\d+"
+    r"|(?:[a-z]\.)+[a-z]\b(?![ -]?(?:block|blk|pocket|pkt))"  # I.T.O.
+    r"|[^\W\d_\u0900-\u097f]+(?:['\u2019]s\b)?",
+    re.IGNORECASE,
 )
 _SOUNDS = {
     "ee": "i", "oo": "u", "ou": "o", "au": "o", "ow": "o", "ai": "e", "ei": "e", "ay": "e", "ph": "f",
@@ -23,10 +26,12 @@ _SILENT = re.compile(r"(?<=[^aeiou])h|(?<=.)h$")
 _DOUBLED = re.compile(r"(\D)\1+")
 _JOINED_ENDING = re.compile(r"(pur[ia]?|nagar|vihar|ganj|abad)$")
 _VOWELS = "aeiou"
+_NO_MARKS = str.maketrans("", "", ".'\u2019")
 _NO_VOWELS = str.maketrans("", "", _VOWELS)
 # Sounds that Latin spellings of Indian names confuse: Vasant and Basant, Munirka and Munirca.
 _ALIKE = {frozenset(pair) for pair in ("bv", "dr", "mn", "ks", "Ck", "gj")}
 _PART_SEPARATOR = "|"
+DROPPED_CONSONANT = 0.75
 
 
 class Word(NamedTuple):
@@ -101,13 +106,13 @@ def respelling_cost(one: str, other: str) -> float:
         elif frozenset(letters) in _ALIKE:
             cost += 0.5
         else:
-            cost += (1.2 if edit == "replace" else 0.75) + 0.5 * (here == 0)
+            cost += (1.2 if edit == "replace" else DROPPED_CONSONANT) + 0.5 * (here == 0)
     return cost
 
 
 @lru_cache(maxsize=65_536)
 def _standard(token: str) -> str:
-    word = token.casefold().replace("'", "").replace("\u2019", "")
+    word = token.casefold().translate(_NO_MARKS)
     if word[0].isdecimal():
         return "".join(str(int(digit)) for digit in word if digit.isdecimal()).lstrip("0") or "0"
     if not word.isascii():
@@ -133,5 +138,7 @@ def _is_part(word: str) -> bool:
 
 @lru_cache(maxsize=65_536)
 def _sound(word: str) -> str:
+    if len(word) <= 4 and word.isascii() and not set(word) & set("aeiouy"):
+        return _DOUBLED.sub(r"\1", word)  # Initials are spelt, not spoken: CG Road is not KG Marg.
     folded = _SOUND.sub(lambda match: _SOUNDS[match[0]], word)
     return _DOUBLED.sub(r"\1", _SILENT.sub("", folded))

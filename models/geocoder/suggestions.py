@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from rapidfuzz import fuzz, process
 
-from .gazetteer import Gazetteer, Place, Site, tidy
+from .gazetteer import Gazetteer, Place, Site, tidy, without_police_station
 from .index import WHOLE, Hits
 from .spelling import key_of, split_words
 
@@ -20,12 +20,18 @@ class Suggestions:
     def __init__(self, gazetteer: Gazetteer) -> None:
         self._gazetteer = gazetteer
         self._numbers: dict[str, list[int]] = {}
+        names = list(gazetteer.names)
         for number in np.argsort(-gazetteer.weights, kind="stable").tolist():
-            self._numbers.setdefault(key_of(split_words(gazetteer.names[number])), []).append(number)
+            key = gazetteer.index.keys[number]
+            if gazetteer.kinds[number] == "police":
+                names[number] = without_police_station(names[number])
+                key = key_of(split_words(names[number]))
+            self._numbers.setdefault(key, []).append(number)
+        self._numbers.pop("", None)
         self._keys = sorted(
             self._numbers, key=lambda key: (-gazetteer.weights[self._numbers[key]].sum(), len(key), key)
         )
-        self._names = [tidy(gazetteer.names[self._numbers[key][0]]) for key in self._keys]
+        self._names = [tidy(names[self._numbers[key][0]]) for key in self._keys]
         self._lowered = [f" {name.casefold()}" for name in self._names]
         self._places = lru_cache(maxsize=4096)(self._places_of)
 
@@ -37,21 +43,21 @@ class Suggestions:
         key = key_of(words)
         # A whole name or an alias comes first, then names that begin so, then names with such a word.
         hits = self._gazetteer.index.look_up(words)
-        places = []
-        if hits and (site := self._gazetteer.sites(words, hits)[0]).weight >= 3:
-            places = self._places(self._keys.index(key_of(split_words(site.place.name))))[:1]
+        sites = self._gazetteer.sites(words, hits) if hits else []
+        places = {site.place.name: site.place for site in sites[:1] if site.weight >= 3}
         begun = [i for i, name in enumerate(self._lowered) if name.startswith(typed)]
         begun += [i for i, other in enumerate(self._keys) if other.startswith(key)]
         begun += [i for i, name in enumerate(self._lowered) if typed in name]
         for position in dict.fromkeys(begun):
             if len(places) >= limit:
                 break
-            places += [place for place in self._places(position) if place not in places]
-        return places[:limit]
+            for place in self._places(position):
+                places.setdefault(place.name, place)
+        return list(places.values())[:limit]
 
     def spelt_like(self, name: str) -> list[str]:
         near = process.extract(
-            key_of(split_words(name)), self._keys, scorer=fuzz.ratio, score_cutoff=75, limit=3
+            key_of(split_words(name)), self._keys, scorer=fuzz.ratio, score_cutoff=80, limit=3
         )
         return [self._names[position] for _, _, position in near]
 

@@ -4,7 +4,7 @@ Nothing here belongs to one city: a city's own short forms are aliases in its se
 """
 
 
-def _words(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
@@ -24,9 +24,10 @@ _VARIANTS = {
     "college": "collage clg कॉलेज कालेज",
     "colony": "clny कॉलोनी कालोनी",
     "court": "courts कोर्ट",
-    "crossing": "xing crosing chauraha junction intersection redlight tpoint चौराहा चौराहे",
+    "crossing": "xing crosing chauraha junction jn intersection redlight tpoint चौराहा चौराहे",
     "depot": "depo डिपो",
     "district": "distt dist",
+    "doctor": "dr डॉ",
     "east": "ईस्ट पूर्वी",
     "enclave": "encl enclv एन्क्लेव एंक्लेव",
     "extension": "ext extn extention एक्सटेंशन",
@@ -52,8 +53,9 @@ _VARIANTS = {
     "place": "प्लेस",
     "pocket": "pkt पॉकेट",
     "policestation": "ps thana थाना थाने",
+    "qila": "quila kila qilla किला",
     "railway": "rly रेलवे",
-    "road": "rd marg रोड मार्ग",
+    "road": "rd marg raod rod रोड मार्ग",
     "school": "scl स्कूल",
     "sector": "sec sect सेक्टर",
     "south": "साउथ",
@@ -77,6 +79,8 @@ COMPOUNDS = {
     ("police", "station"): "policestation",
     ("railway", "station"): "railwaystation",
     ("red", "light"): "crossing",
+    ("round", "about"): "roundabout",
+    ("t", "pt"): "crossing",
     ("t", "point"): "crossing",
     ("traffic", "signal"): "crossing",
     ("under", "pass"): "underpass",
@@ -85,53 +89,68 @@ COMPOUNDS = {
 ROMAN_NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "ist": "1", "iind": "2", "iiird": "3"}
 
 # Followed by a number or a letter, these name a part of a locality.
-DIVISIONS = _words("sector block pocket phase number")
+DIVISIONS = word_set("sector block pocket phase number")
 
 # Written before or after the name, as the writer likes.
-FLOATING = _words("policestation metrostation")
+FLOATING = word_set("policestation metrostation")
 
 # The second half of a name: Ashok Vihar is not Ashok Nagar, and "Ashok" is neither.
-ENDINGS = _words(
+ENDINGS = word_set(
     """nagar nagri vihar pur puri pura puram ganj gunj bagh kunj garh garhi abad sarai enclave colony
     garden park niketan lok khas town estate place kuan khera basti mohalla kalan khurd dairy camp
     apartment gate wala walan"""
 )
 
-ROADS = _words("road lane street avenue path gali highway expressway bypass boulevard drive")
+ROADS = word_set("road lane street avenue path gali highway expressway bypass boulevard drive")
 
 # A spot that takes its name from the locality around it.
-SPOTS = _words(
+SPOTS = word_set(
     """crossing chowk mor flyover underpass bridge busstop terminal depot metrostation policestation
     railwaystation station border roundabout circle cut toll isbt"""
 )
 
-BUILDINGS = _words(
+BUILDINGS = word_set(
     """hospital school college university mandir masjid mosque church gurudwara dargah mall hotel cinema
     stadium court bhawan bhavan house office bank club museum library jail airport tower complex centre
     fort qila ghat ground maidan institute hostel plaza"""
 )
 
 # A name stays in the same neighbourhood when one of these is added or dropped.
-DESCRIPTORS = SPOTS | _words(
+DESCRIPTORS = SPOTS | word_set(
     """village area market bazar mandi main extension industrial locality neighbourhood side jj east west
     north south central district complex forest drain slum"""
 )
 
-# These tell a place from its namesake: New Ashok Nagar is far from Ashok Nagar.
-QUALIFIERS = _words("new old outer inner")
+# A name may end in one of these.
+PLACE_WORDS = ENDINGS | ROADS | SPOTS | BUILDINGS | word_set("market bazar mandi village extension")
 
-LINKS = _words(
+# These tell a place from its namesake: New Ashok Nagar is far from Ashok Nagar.
+QUALIFIERS = word_set("new old outer inner")
+
+# What follows these is where a road leads, not where the thing is.
+DIRECTIONS = word_set("towards toward")
+
+LINKS = word_set(
     """near opposite behind beside outside inside under below front infront back next adjacent towards
     toward from to at in on of the and by via between out ke ki ka se pas samne"""
 )
 
 # Things that every neighbourhood has. Words from these lists alone name no place.
-GENERIC = (ENDINGS | ROADS | BUILDINGS | DESCRIPTORS | DIVISIONS | QUALIFIERS | LINKS) | _words(
+GENERIC = (ENDINGS | ROADS | BUILDINGS | DESCRIPTORS | DIVISIONS | QUALIFIERS | LINKS) | word_set(
     """petrol pump cng atm shop store wine sweets public government primary senior secondary service
     footpath parking booth police post picket bus stand stop railway line nala fire telephone exchange
     dispensary clinic restaurant showroom flats flat floor corner point light city home general medical
-    water tank power community hall building factory farm entry exit traffic foot over way a an"""
+    water tank power community hall building factory farm entry exit traffic foot over footover way a an"""
 )
 
+# Common in the names of shops and offices, and no place when they stand alone.
+FILLERS = word_set(
+    """india indian national international civil central grand royal super modern star shri sri shree doctor
+    cafe coffee chicken food party express world life care point service services auto mobile smart"""
+)
+
+# Said before a name or after it: Hotel Ashok is the Ashok Hotel.
+EITHER_END = word_set("hotel gurudwara mandir masjid village isbt")
+
 # With the city's name, these mean a large part of it.
-QUARTERS = _words("north south east west northeast northwest southeast southwest central outer")
+QUARTERS = word_set("north south east west northeast northwest southeast southwest central outer")

@@ -1,4 +1,4 @@
-"""Training sentences made from a city's own place names, in the styles of news, traffic posts and complaints."""
+"""Training sentences from a city's place names, in the styles of news, traffic posts and complaints."""
 
 import random
 import re
@@ -23,20 +23,15 @@ _PLAIN_NAME = re.compile(r"[^\W\d_][\w .'-]{2,38}")
 # Control characters fence each place while a sentence is put together.
 _OPEN, _CLOSE = "\x02", "\x03"
 _RESPELLINGS = [
-    ("ee", "i"), ("i", "ee"), ("oo", "u"), ("u", "oo"), ("v", "w"), ("w", "v"), ("a", "aa"), ("sh", "s"), ("z", "j"),
-    (" Pur", "pur"), ("pur", " Pur"), (" Nagar", "nagar"), ("Road", "Rd"), ("Market", "Mkt"), ("Sector", "Sec"),
+    ("ee", "i"), ("i", "ee"), ("oo", "u"), ("u", "oo"), ("v", "w"), ("w", "v"), ("a", "aa"), ("sh", "s"),
+    ("z", "j"), (" Pur", "pur"), ("pur", " Pur"), (" Nagar", "nagar"), ("Road", "Rd"), ("Market", "Mkt"),
+    ("Sector", "Sec"),
 ]  # fmt: skip
 _SPOTS = (
-    "flyover",
-    "Chowk",
-    "crossing",
-    "Metro station",
-    "red light",
-    "underpass",
-    "market",
-    "village",
-    "Mor",
-)
+    "flyover", "Chowk", "crossing", "Metro station", "red light", "underpass", "market", "village", "Mor",
+    "T Point",
+)  # fmt: skip
+_NUMBERED_ROADS = ("NH-{}", "NH {}", "NH{}", "Road No. {}")
 
 
 class Example(NamedTuple):
@@ -125,7 +120,11 @@ class _Writer:
             name = self._misspelt(name)
         if slot == "locality" and roll() < 0.15:
             name += " " + self._chance.choice(_SPOTS)
-        if slot == "road" and roll() < 0.05:
+        if slot == "landmark" and roll() < 0.08 and name.count(" ") >= 2:
+            name = "".join(word[0] for word in name.split()).upper()
+        if slot == "road" and roll() < 0.04:
+            name = self._chance.choice(_NUMBERED_ROADS).format(self._chance.randint(1, 60))
+        elif slot == "road" and roll() < 0.05:
             name = "".join(word[0] for word in name.split()[:-1]).upper() + " " + name.split()[-1]
         return name.strip().capitalize() if roll() < 0.1 else name.strip()
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ...core.errors import ModelError
+from ..geocoder.vocabulary import word_set
 
 # Raise this when a change here alters the tags, so that cached ones are not reused.
 VERSION = 1
@@ -18,9 +19,9 @@ _BATCH_TOKENS = 1024
 _SENTENCE_END = re.compile(r"(?<=[a-z]{3}[.!?])\s+(?=[^a-z])|\s*\n\s*")
 _LINK = re.compile(r"https?://\S+|\b(?:www|pic\.twitter)\.\S+")
 _LATIN_WORD = re.compile(r"[A-Za-z]+")
-_SMALL_WORDS = frozenset(
+_SMALL_WORDS = word_set(
     """a an and are as at be been behind between by due for from has have in is it my near no not of on
-    opposite or our please the there this to towards was we were will with""".split()
+    opposite or our please the there this to towards was we were will with"""
 )
 
 

@@ -27,8 +27,7 @@ def fine_tune(
     tokenizer, model = _load_base(base)
     device, half = fast_device()
     model.to(device).train()
-    # The run sees too few of the vocabulary's pieces to improve them, and they are a fifth of the weights.
-    model.get_input_embeddings().requires_grad_(False)
+    _freeze_lower_half(model)
 
     windows = labelled_windows(tokenizer, examples)
     batches = batches_by_length([len(window["input_ids"]) for window in windows], _BATCH_TOKENS)
@@ -66,6 +65,16 @@ def labelled_windows(tokenizer: Any, examples: Sequence[Example]) -> list[dict[s
             previous = word
         windows.append({"input_ids": window.ids, "labels": labels})
     return windows
+
+
+def _freeze_lower_half(model: Any) -> None:
+    """Generated sentences have little to teach the lower layers, and a third of the work is saved."""
+    import torch
+
+    getattr(model.base_model, "embeddings", model.get_input_embeddings()).requires_grad_(False)
+    stacks = [module for module in model.modules() if isinstance(module, torch.nn.ModuleList)]
+    for layers in stacks[:1]:
+        layers[: len(layers) // 2].requires_grad_(False)
 
 
 def _label_at(position: int, example: Example) -> int:

@@ -1,0 +1,45 @@
+"""Fine-tune a place recogniser (SpanBERT) on the city's own place names.
+
+It takes some minutes without a GPU. `scores` and `extract` use the model from then on.
+"""
+
+import argparse
+from pathlib import Path
+
+from ..options import add_city, add_inputs
+
+EXAMPLE = "saferoutes train ner --city delhi --labels my-posts.jsonl"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    add_inputs(parser)
+    parser.add_argument(
+        "--labels",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="also learn from a table of `text` and all the `places` in it; may be repeated",
+    )
+    parser.add_argument(
+        "--base", metavar="MODEL", help="a Hugging Face name or a folder (default: places.training.base)"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ...core.workspace import Workspace
+    from ...flows.session import prefect_session
+    from ...tasks.place_models import trained_folder
+
+    # Opened here too, so that a mistyped city is reported before Prefect starts.
+    workspace = Workspace.open(arguments.city, arguments.data, arguments.inputs)
+    with prefect_session():
+        from ...flows.train_ner import train_ner
+
+        inputs = arguments.inputs and str(arguments.inputs)
+        labels = list(map(str, arguments.labels))
+        name = train_ner(arguments.city, str(arguments.data), inputs, labels, arguments.base)
+    print(f"{name}\nSaved in {trained_folder(workspace)}")
+    if not workspace.city.places.use_trained:
+        print("It is not in use, as places.use_trained is false in the city's file.")
