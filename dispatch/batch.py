@@ -98,6 +98,11 @@ class Batch:
 Algorithm = Callable[[Batch], list[tuple[int, int]]]
 
 
+def part(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """A copy of some rows and columns. Unlike indexing, `take` keeps each row together in memory."""
+    return matrix.take(rows, axis=0).take(columns, axis=1)
+
+
 def refuse_if_crowded(customers: int, drivers: int) -> None:
     if customers * drivers > MAX_PAIRS:
         raise InputError(

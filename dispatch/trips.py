@@ -104,11 +104,11 @@ def _read_rows(path: Path, conventions: Conventions) -> pd.DataFrame:
     """Whether 03/01 is in March or January does not matter while it leaves the gaps between trips alike."""
     try:
         return read_table(path, COLUMNS, conventions)
-    except InputError:
+    except InputError as error:
         one, other = (read_table(path, COLUMNS, replace(conventions, day_first=day)) for day in (False, True))
         if _seconds(one.pickup_time).equals(_seconds(other.pickup_time)):
             return min(one, other, key=lambda rows: (rows.dropoff_time - rows.pickup_time).abs().sum())
-        raise
+        raise InputError(f"{error} Name the city with --city.") from None
 
 
 def _placed_by_zone(rows: pd.DataFrame, path: Path, zones: Path | str | None) -> pd.DataFrame:

@@ -8,7 +8,7 @@ driving. Destinations play no part, so no customer is passed over for wanting a 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..batch import Batch
+from ..batch import Batch, part
 
 # Any unserved customer costs this many waiting limits, so no allowed pair is ever left unmade.
 UNSERVED_LIMITS = 5
@@ -27,7 +27,7 @@ def balanced(batch: Batch) -> list[tuple[int, int]]:
     customers, drivers = batch.contenders()
     if not len(customers):
         return []
-    saving_s = batch.pickup_s[customers][:, drivers]
+    saving_s = part(batch.pickup_s, customers, drivers)
     np.subtract(_driver_penalty_s(batch.idle_s[drivers]), saving_s, out=saving_s)
     saving_s += _customer_penalty_s(batch, customers)[:, None]
     # A forbidden pair saves nothing: the solver may pick it, and it is then dropped.
@@ -54,7 +54,10 @@ def best_matching(saving: np.ndarray) -> list[tuple[int, int]]:
     count = len(saving)
     is_needed = np.zeros(saving.shape[1], bool)
     for values in saving:
-        is_needed[values.argpartition(-count)[-count:]] = True
+        useful = np.flatnonzero(values > 0)
+        is_needed[useful[values[useful].argpartition(-count)[-count:]] if len(useful) > count else useful] = (
+            True
+        )
     needed = np.flatnonzero(is_needed)
     rows, columns = linear_sum_assignment(saving[:, needed], maximize=True)
     return [

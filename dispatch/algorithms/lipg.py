@@ -1,7 +1,11 @@
 """Algorithm 8 of the thesis, Local Isolated Point Greedy. As there, it knows no waiting limit."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ..batch import Batch, Waiting
 
@@ -9,6 +13,7 @@ from ..batch import Batch, Waiting
 RADIUS_SHARE = 0.2
 # The mean distance is taken over at most this many of each side, so that its cost does not grow.
 MEAN_OVER = 400
+GROUP_SIZE = 256
 
 
 def lipg(batch: Batch) -> list[tuple[int, int]]:
@@ -43,11 +48,26 @@ def _spread(rows: np.ndarray) -> np.ndarray:
 def _density(points: np.ndarray, others: np.ndarray, distance_m: np.ndarray, radius_m: float) -> np.ndarray:
     """Thresholded local density: how many `others` lie around each point that is someone's candidate."""
     density = np.zeros(len(points), int)
-    is_candidate = (distance_m <= radius_m).any(axis=0)
-    if is_candidate.any():
-        tree = KDTree(others, leafsize=64, balanced_tree=False)
-        density[is_candidate] = tree.query_ball_point(points[is_candidate], radius_m, return_length=True)
+    candidates = np.flatnonzero((distance_m <= radius_m).any(axis=0))
+    if not len(candidates):
+        return density
+    # Neighbours share most of their surroundings, so counting for a whole group beats a search for each.
+    for group in _groups(KDTree(points[candidates], leafsize=GROUP_SIZE, balanced_tree=False).tree):
+        members = points[candidates[group]]
+        centre = members.mean(axis=0, keepdims=True)
+        reach_m = radius_m + cdist(centre, members).max() + 1
+        around = others[cdist(centre, others)[0] <= reach_m]
+        density[candidates[group]] = (cdist(around, members, "sqeuclidean") <= radius_m**2).sum(axis=0)
     return density
+
+
+def _groups(node: Any) -> Iterator[np.ndarray]:
+    """The points of each leaf of a tree. Many at one spot make a large leaf, which is cut up."""
+    if isinstance(node, KDTree.leafnode):
+        yield from np.array_split(node.idx, -(-len(node.idx) // GROUP_SIZE))
+    else:
+        yield from _groups(node.less)
+        yield from _groups(node.greater)
 
 
 def _choose(distance_m: np.ndarray, density: np.ndarray, radius_m: float) -> np.ndarray:

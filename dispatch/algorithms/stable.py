@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, part
 
 # Without these floors a zero distance divides by zero, and a zero wait makes every distance alike.
 LEAST_DISTANCE_M = 1.0
@@ -17,7 +17,7 @@ def stable(batch: Batch) -> list[tuple[int, int]]:
     customers, drivers = batch.contenders()
     nearness = batch.distance_m(customers, drivers)
     np.maximum(nearness, LEAST_DISTANCE_M, out=nearness)
-    np.divide(batch.allowed[customers][:, drivers], nearness, out=nearness)
+    np.divide(part(batch.allowed, customers, drivers), nearness, out=nearness)
     waited_s = np.maximum(batch.waited_s[customers], LEAST_WAIT_S)
     idle_s = np.maximum(batch.idle_s[drivers], LEAST_WAIT_S)
     if len(batch.customers) <= len(batch.drivers):
