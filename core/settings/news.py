@@ -12,9 +12,7 @@ class NewsSettings(Section):
     """The sentence encoder of the crime and complaint classifiers: a Hugging Face name or a folder."""
     scene_rule: Literal["roles", "first_place"] = "roles"
     """`roles` tells the scene from homes, hospitals and arrests; `first_place` is the rule of the thesis."""
-    elsewhere: tuple[str, ...] = ()
-    """Towns and regions outside the city that its papers cover. Their localities have namesakes inside it."""
-    vaguest_m: float = Field(3000, gt=0)
+    vaguest_m: float = Field(5000, gt=0)
     """A story or complaint placed less precisely than this is rejected: it marks no street."""
     longest_stretch_m: float = Field(5000, gt=0)
     """A complaint "from X to Y" with ends farther apart than this names a route, and is put at X."""

@@ -19,10 +19,9 @@ _OPENING_CHARACTERS = 700
 _LEAST_WORDS = 8
 _AGE = re.compile(r"\b(\d\d?)[- ](?:year|yr)s?[- ]?old|\((\d\d?)\)|, (\d\d),|\baged (\d\d?)")
 _SUM = re.compile(r"(?:rs|₹|\$)\.?[ -]?(\d[\d,.]*\d|\d)")
-_COMMON = frozenset(
-    """police said allegedly alleged accused arrested held were have been after with from that they their
-    area year when while incident case officer official north south east west outer central northeast northwest
-    southeast southwest""".split()
+_COMMON = re.compile(
+    r"police|said|alleged\w*|accused|arrested|held|were|have|been|after|with|from|that|they|their|area|year"
+    r"|when|while|incident|case|offic\w+|north\w*|south\w*|east|west|outer|central"
 )
 # A case changes its label as it unfolds: the wounded man dies, the missing child is found.
 _ONE_CASE_TYPES = (
@@ -49,7 +48,7 @@ class Report:
 
     @cached_property
     def words(self) -> set[str]:
-        return {word[:5] for word in re.findall(r"[^\W\d]{4,}", self.opening) if word not in _COMMON}
+        return {word[:5] for word in re.findall(r"[^\W\d]{4,}", self.opening) if not _COMMON.fullmatch(word)}
 
     @cached_property
     def ages(self) -> set[str]:
@@ -61,7 +60,7 @@ class Report:
 
 
 def first_reports(reports: Sequence[Report], settings: NewsSettings) -> list[int]:
-    """For each report, the position of the earliest report of its case. Later news never changes an answer."""
+    """For each report, the position of the first report of its case. Later news changes no answer."""
     firsts = list(range(len(reports)))
     earlier_by_cell: dict[tuple[int, int], list[int]] = defaultdict(list)
     for number in sorted(

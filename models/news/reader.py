@@ -11,6 +11,7 @@ from ...core.batches import batches_on
 from ...core.cache import cached_map
 from ...core.files import digest, file_digest
 from ...core.settings import City
+from ..geocoder import Geocoder
 from ..places import PlaceFinder
 from ..text import Classifier, Passage
 from ..text.language import sentences, tidy
@@ -63,8 +64,12 @@ class StoryReader:
         self._classifier, self._finder, self._cache = classifier, finder, cache
         self._rule = city.news.scene_rule
         names = (city.title, *city.places.city_names)
-        self._territory = Territory(finder.geocoder, names, city.news.elsewhere)
-        self._settings = (names, city.news.elsewhere, self._rule)
+        self._territory = Territory(finder.geocoder, names, city.places.outside)
+        self._settings = (names, city.places.outside, self._rule)
+
+    @property
+    def geocoder(self) -> Geocoder:
+        return self._finder.geocoder
 
     @property
     def models(self) -> dict[str, str]:
@@ -132,10 +137,10 @@ class StoryReader:
         rest = self._territory.own_name.sub("city", sentence)
         if any(not _EVERYDAY_CAPITALS.fullmatch(word) for word in _CAPITALISED.findall(rest)):
             return True
-        if sentence[1:].islower() and sentence[0].islower():
+        if sentence.islower() or re.search(r"\bcity (?:railway station|airport)", rest):
             return True
         opening = re.match(r"\w{4,}", rest)
-        return opening is not None and self._finder.geocoder.locate(opening[0]) is not None
+        return opening is not None and self.geocoder.locate(opening[0]) is not None
 
     def _is_filed_elsewhere(self, story: Story) -> bool:
         """Whether its link or dateline is another city's, and it does not bring this one up."""
@@ -151,27 +156,31 @@ class StoryReader:
             return finding
         if scene.site.is_outside or (not scene.site.is_inside and self._seems_foreign(search)):
             return finding._replace(is_elsewhere=True)
-        finding = finding._replace(place=scene.name)
-        place = scene.locate(self._finder.geocoder, ". ".join(one.text for one in search.read))
+        place = scene.locate(self.geocoder, ". ".join(one.text for one in search.read))
         if place is None:
-            return finding
+            return finding._replace(place=scene.name if scene.site.is_worded_as_local else None)
         return finding._replace(
-            located_as=place.name, lat=place.lat, lon=place.lon, precision_m=place.precision_m
+            place=scene.name,
+            located_as=place.name,
+            lat=place.lat,
+            lon=place.lon,
+            precision_m=place.precision_m,
         )
 
     def _seems_foreign(self, search: _Search) -> bool:
-        """Whether the story never names the city, but does name a town that the city's map lacks."""
+        """Whether the story is another city's, or names a strange town and never this one."""
         story, territory = search.story, self._territory
+        if territory.is_other_desk(story.url):
+            return True
         if territory.own_name.search(" ".join(story)):
             return False
         dateline = split_dateline(story.text.strip())[0]
-        if territory.is_other_desk(story.url) or (
-            dateline.isupper() and not self._finder.geocoder.locate(dateline)
-        ):
+        if dateline.isupper() and self.geocoder.locate(dateline) is None:
             return True
         return any(
-            territory.is_outside(mention.text)
-            or (mention.label == "LOC" and not mention.is_known and " " not in mention.text)
+            territory.outside_name.search(sentence.text)
+            or any(
+                one.label == "LOC" and not one.is_known and " " not in one.text for one in sentence.mentions
+            )
             for sentence in search.read
-            for mention in sentence.mentions
         )

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from .sites import AREA, Site
+from .sites import Site
 
 Role = Literal["scene", "setting", "passing", "home", "hospital", "court", "station", "arrest", "journey"]
 _LEFT_CHARACTERS = 300
@@ -25,37 +25,36 @@ def says(kind: str, text: str) -> bool:
 
 def role_of(site: Site, crime_type: str) -> Role:
     before, after = site.before[-_LEFT_CHARACTERS:].lower(), site.after.lower()
-    if re.match(rf"(?: [\w-]+)? {_words()['case_noun']}", after) and not _ends_with("preposition", before):
+    if _starts_with("case_noun", after):
         return "scene"
-    return _role_by_neighbours(site, before, after) or _role_by_event(before, after, crime_type)
-
-
-def _role_by_neighbours(site: Site, before: str, after: str) -> Role | None:
-    """What the name itself, or the words touching it, settle."""
-    name = site.names[0].text.lower()
-    with_next_words = name + " ".join(after.split(" ")[:3]).partition(",")[0]
-    if re.search(rf"^{re.escape(name)} police\b|police station|\bthana\b", with_next_words):
-        return "setting" if re.search(r"police station (?:area|limits)", name + after) else "station"
-    if _ends_with("home_of", before) or re.match(rf"[- ]{_words()['dweller']}", after):
+    if role := _role_by_name(site.names[0].text.lower(), before, after):
+        return role
+    if _ends_with("home_of", before) or _starts_with("dweller", after):
         return "home"
-    if _ends_with("preposition", before):
-        for role in ("hospital", "court"):
-            if says(role, name) and _last_event(before) != "crime":
-                return role
-        return None
-    if re.search(r"\bfrom (?:the |near )?$", before):
-        return (
-            "scene"
-            if re.search(rf"{_words()['taking']}(?: \S+){{0,8}} from", before)
-            and _last_event(before) == "crime"
-            else "arrest"
-            if _last_event(before) == "arrest"
-            else "home"
-        )
-    if re.search(r"\b(?:to|towards?|for|via) (?:the )?$", before):
+    if _ends_with("from", before):
+        return _role_of_origin(before)
+    if _ends_with("towards", before):
         return "journey"
-    is_premises = re.match(rf"{AREA}? {_words()['premises']}", after)
-    return None if site.is_inside or is_premises else "passing"
+    if _ends_with("preposition", before) or site.is_inside or _starts_with("premises", after):
+        return _role_by_event(before, after, crime_type)
+    return "passing"
+
+
+def _role_by_name(name: str, before: str, after: str) -> Role | None:
+    """Stations, hospitals and courts are in most stories, and are seldom where the crime was."""
+    if "police station" in name or _starts_with("station", after):
+        return "setting" if says("precinct", name + after[:30]) else "station"
+    is_crime_there = _ends_with("preposition", before) and _last_event(before) == "crime"
+    institutions: tuple[Role, ...] = ("hospital", "court")
+    return next((role for role in institutions if says(role, name) and not is_crime_there), None)
+
+
+def _role_of_origin(before: str) -> Role:
+    """One is abducted from the scene, arrested from a hideout, and otherwise simply from somewhere."""
+    event = _last_event(before)
+    if event == "crime" and says("taking", " ".join(before.split()[-10:])):
+        return "scene"
+    return "arrest" if says("arrest", before) else "home"
 
 
 def _role_by_event(before: str, after: str, crime_type: str) -> Role:
@@ -77,7 +76,7 @@ def _role_by_event(before: str, after: str, crime_type: str) -> Role:
 def _last_event(before: str) -> str | None:
     ends = [
         (found.end(), event)
-        for event in ("crime", "arrest", "living", "treatment", "hearing")
+        for event in ("crime", "arrest", "deed", "living", "treatment", "hearing")
         for found in re.finditer(_words()[event], before)
     ]
     return max(ends)[1] if ends else None
@@ -87,3 +86,7 @@ def _ends_with(kind: str, before: str) -> bool:
     return bool(
         re.search(rf"{_words()[kind]} (?:the |an? )?(?:posh |upscale |busy |crowded |nearby )?$", before)
     )
+
+
+def _starts_with(kind: str, after: str) -> bool:
+    return bool(re.match(rf"[- ]{_words()[kind]}", after))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...core.geo import distance_m
 from ..geocoder import Geocoder, Place
 from ..places import Mention
 from .roles import role_of
@@ -17,6 +18,8 @@ _SAID_TO_BE_INSIDE, _ON_THE_MAP, _REPEATED = 0.6, 0.5, 0.4
 _LEAST_POINTS = 1.5
 # A site this well supported is not overturned by reading on.
 SURE_POINTS = 3.0
+# Papers stretch the name of a locality well past its mapped edge.
+_SLACK_M = 4000
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,14 @@ class Scene:
         return self.site.names[0].text
 
     def locate(self, geocoder: Geocoder, story: str) -> Place | None:
-        """The most specific of its names that is on the map. The wider ones settle namesakes."""
-        places = (geocoder.locate(name.text, context=story) for name in self.site.names)
-        return next(filter(None, places), None)
+        """The most specific of its names that the map has where the wider ones say."""
+        places = [place for name in self.site.names if (place := geocoder.locate(name.text, context=story))]
+        if not places:
+            return None
+        # A bare word may also name some shop, which is not what the story means.
+        if not self.site.is_worded_as_local and places[0].kind == "landmark":
+            return None
+        return next(place for place in places if _may_lie_in(place, places[-1]))
 
 
 def by_roles(sentences: Sequence[Sentence], crime_type: str, territory: Territory) -> Scene | None:
@@ -51,10 +59,12 @@ def by_roles(sentences: Sequence[Sentence], crime_type: str, territory: Territor
     ]
     scenes = []
     for sentence, site in named:
-        if points := _ROLE_POINTS.get(role_of(site, crime_type)):
+        points = _ROLE_POINTS.get(role_of(site, crime_type))
+        if points and (site.is_mapped or site.is_worded_as_local):
             is_repeated = any(other is not site and _overlap(site, other) for _, other in named)
-            is_mapped = site.is_outside or any(name.is_known for name in site.names)
-            points += _SAID_TO_BE_INSIDE * site.is_inside + _ON_THE_MAP * is_mapped + _REPEATED * is_repeated
+            points += (
+                _SAID_TO_BE_INSIDE * site.is_inside + _ON_THE_MAP * site.is_mapped + _REPEATED * is_repeated
+            )
             scenes.append(Scene(site, points - _POINTS_LOST_PER_SENTENCE * sentence.number))
     scenes = [scene for scene in scenes if scene.points >= _LEAST_POINTS]
     best = max(scenes, key=lambda scene: scene.points, default=None)
@@ -76,6 +86,11 @@ def _narrowed(best: Scene, scenes: Sequence[Scene]) -> Scene:
     ]
     site = max(fuller, key=lambda scene: (scene.site.is_outside, len(scene.site.names), len(scene.name))).site
     return Scene(site, best.points)
+
+
+def _may_lie_in(place: Place, area: Place) -> bool:
+    apart_m = distance_m(place.lat, place.lon, area.lat, area.lon)
+    return bool(apart_m <= place.precision_m + area.precision_m + _SLACK_M)
 
 
 def _overlap(one: Site, other: Site) -> bool:

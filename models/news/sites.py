@@ -6,17 +6,21 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..geocoder import vocabulary
 from ..places import Mention
 from .territory import Territory
 
-OWNS = r" ?['\u2019]s? "
-AREA = r"(?: (?:area|locality|village|colony|neighbou?rhood|district|town|region|market|campus))"
+_OWNS = r" ?['\u2019]s? "
+_AREA = r"(?: (?:area|locality|village|colony|neighbou?rhood|district|town|region|market|campus))"
 _NAME = r"[A-Z][\w.]*(?:[ -](?:[A-Z][\w.]*|\d+\b)){0,3}(?<!\.)"
+_TAIL = re.compile(r"(?: area| locality| village|['\u2019]s?)$")
+_TITLE_OF = re.compile(r"\b(?:Bank|Institute|Council|Court|Authority|Government|Justice|Trust|Times) of $")
 _NOT_NAMES = re.compile(
-    r"(?i)(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|january|february|march|april|may|june|july|august"
-    r"|september|october|november|december|[a-z][- ]block|block[- ][a-z]|.*\b(?:police|cell|branch|wing|bureau"
-    r"|commission|corporation|government|authority|board|department|party|force|act|high court|supreme court"
-    r"|bank|metro|sabha))"
+    r"(?i)(?:mon|tues|wednes|thurs|fri|satur|sun)day|january|february|march|april|may|june|july|august"
+    r"|september|october|november|december|diwali|holi|eid|dussehra|navratri|christmas|india|bharat"
+    r"|[a-z][- ]block|block[- ][a-z]"
+    r"|.*\b(?:police|cell|branch|wing|bureau|commission|corporation|government|authority|board|department"
+    r"|party|force|act|high court|supreme court|bank(?: of \w+)?|sabha)"
 )
 
 
@@ -30,7 +34,7 @@ class Name(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
-    """`names` runs from the most specific to the widest. `before` and `after` are the rest of the sentence."""
+    """`names` runs from the most specific to the widest; `before` and `after` complete the sentence."""
 
     names: list[Name]
     before: str
@@ -39,15 +43,25 @@ class Site:
     is_inside: bool
     is_outside: bool
 
+    @property
+    def is_mapped(self) -> bool:
+        return self.is_outside or any(name.is_known for name in self.names)
+
+    @property
+    def is_worded_as_local(self) -> bool:
+        """A lone word with no such wording, and on no map, is more often a country than a locality."""
+        is_called_an_area = bool(re.match(_AREA, self.after))
+        return self.is_inside or is_called_an_area or " " in self.names[0].text
+
 
 def sites(sentence: str, mentions: Sequence[Mention], territory: Territory) -> Iterator[Site]:
-    owner = re.compile(rf"(?<!\w)(?:the )?{territory.whole}{OWNS}$")
-    container = re.compile(rf"{AREA}?(?:,| in| of) (?:the )?{territory.whole}(?![\w'\u2019])")
+    owner = re.compile(rf"(?<!\w)(?:the )?{territory.whole}{_OWNS}$")
+    container = re.compile(rf"{_AREA}?(?:,| in| of) (?:the )?{territory.whole}(?![\w'\u2019])")
     for run in _runs(sentence, _names(sentence, mentions, territory), territory):
         before, after = sentence[: run[0].start], sentence[run[-1].end :]
         owned = owner.search(before[-60:])
         within = sentence[run[0].start : run[-1].end]
-        is_inside = bool(owned or container.match(after) or re.search(territory.whole + OWNS, within))
+        is_inside = bool(owned or container.match(after) or re.search(territory.whole + _OWNS, within))
         # "Near Noida" is still in the city.
         is_outside = any(
             territory.is_outside(name.text)
@@ -60,33 +74,38 @@ def sites(sentence: str, mentions: Sequence[Mention], territory: Territory) -> I
 
 def _names(sentence: str, mentions: Sequence[Mention], territory: Territory) -> list[Name]:
     """The finder's names, then those that only news wording or the list of outside places marks."""
+    whole = territory.whole
     worded = re.compile(
-        rf"\b{territory.whole}{OWNS}(?:posh |upscale |busy )?({_NAME})"
-        rf"|\b(?:in|at|near) (?:the )?({_NAME})(?= (?:area|locality|village)\b| (?:in|of) {territory.whole}\b)"
+        rf"\b({territory.own_name.pattern} (?i:railway station|airport))"
+        rf"|\b{whole}{_OWNS}(?:posh |upscale |busy )?({_NAME})"
+        rf"|\b(?:in|at|near) (?:the )?({_NAME})(?= (?:area|locality|village)\b| (?:in|of) {whole}\b)"
     )
-    spans = [(mention.start, mention.end, mention.is_known) for mention in mentions]
+    spans = [(*span, mention.is_known) for mention in mentions for span in _owner_and_owned(mention)]
     spans += [(*found.span(found.lastindex or 0), False) for found in worded.finditer(sentence)]
     spans += [(*found.span(), False) for found in territory.outside_name.finditer(sentence)]
     names: list[Name] = []
     for start, end, is_known in spans:
-        if owner := re.match(territory.whole + OWNS, sentence[start:end]):
-            start += owner.end()
-        text = re.sub(
-            rf"(?: area| locality| village|['\u2019]s?| {territory.own_name.pattern})$",
-            "",
-            sentence[start:end],
-        )
+        text = _TAIL.sub("", sentence[start:end])
         end = start + len(text)
         is_new = not any(start < name.end and name.start < end for name in names)
-        if text and is_new and not territory.is_whole(text) and not _NOT_NAMES.fullmatch(text):
-            names.append(Name(start, end, text, is_known))
+        # "Bank of India" names no site.
+        is_in_a_title = not is_known and _TITLE_OF.search(sentence, 0, start)
+        if text and is_new and not (is_in_a_title or territory.is_whole(text) or _NOT_NAMES.fullmatch(text)):
+            names.append(Name(start, end, text, is_known or territory.geocoder.locate(text) is not None))
     return sorted(names)
 
 
+def _owner_and_owned(mention: Mention) -> list[tuple[int, int]]:
+    """Two names in "Rohini's Prem Nagar", but one in "St Stephen's Hospital"."""
+    joint = re.search(rf"{_OWNS}(?=(\w+))", mention.text)
+    if joint is None or joint[1].lower() in vocabulary.BUILDINGS | vocabulary.ROADS:
+        return [(mention.start, mention.end)]
+    return [(mention.start, mention.start + joint.start()), (mention.start + joint.end(), mention.end)]
+
+
 def _runs(sentence: str, names: Sequence[Name], territory: Territory) -> list[list[Name]]:
-    joint = re.compile(
-        rf"{OWNS}|{AREA}?(?:,|,? (?:in|of|near|at|on|under|opposite|behind)) (?:the )?(?:{territory.whole}{OWNS})?"
-    )
+    link = r"(?:,|,? (?:in|of|near|at|on|under|opposite|behind))"
+    joint = re.compile(rf"{_OWNS}|{_AREA}?{link} (?:the )?(?:{territory.whole}{_OWNS})?")
     runs = [[name] for name in names[:1]]
     for previous, name in pairwise(names):
         if joint.fullmatch(sentence, previous.end, name.start):
@@ -100,7 +119,7 @@ def _specific_first(sentence: str, run: Sequence[Name]) -> list[Name]:
     """ "A in B" narrows to A, but "A's B" to B."""
     ordered, owner_at = [run[0]], 0
     for previous, name in pairwise(run):
-        if not re.fullmatch(OWNS, sentence[previous.end : name.start]):
+        if not re.fullmatch(_OWNS, sentence[previous.end : name.start]):
             owner_at = len(ordered)
         ordered.insert(owner_at, name)
     return ordered

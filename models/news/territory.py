@@ -10,7 +10,8 @@ _CITY_DESK = re.compile(r"/(?:city|cities)/([a-z-]{3,30})/", re.IGNORECASE)
 # "NEW DELHI: ", "Patna, May 3 (PTI) ", "New Delhi [India], May 3 (ANI): "
 _DATELINE = re.compile(
     r"\W{0,3}([A-Z][A-Za-z]+(?:[ /-][A-Z][A-Za-z]+){0,2})"
-    r"(?: ?[\[(][A-Za-z ]{3,20}[\])]){0,2}(?:,? [A-Z][a-z]+\.? \d\d?(?:, \d{4})?)?(?: ?\([A-Za-z]+\):?|\s?:)\s*"
+    r"(?: ?[\[(][A-Za-z ]{3,20}[\])]){0,2}(?:,? [A-Z][a-z]+\.? \d\d?(?:, \d{4})?)?"
+    r"(?: ?\([A-Za-z]+\):?|\s?:)\s*"
 )
 
 
@@ -21,9 +22,9 @@ def split_dateline(text: str) -> tuple[str, str]:
 
 
 class Territory:
-    """`names` are the city's own; `elsewhere` are places known to lie outside it."""
+    """`names` are the city's own; `outside` are places known to lie outside it."""
 
-    def __init__(self, geocoder: Geocoder, names: Sequence[str], elsewhere: Sequence[str]) -> None:
+    def __init__(self, geocoder: Geocoder, names: Sequence[str], outside: Sequence[str]) -> None:
         self.geocoder = geocoder
         own = _any_of(names)
         self.own_name = re.compile(rf"(?i:\b(?:{_COMPASS})?{own}\b)")
@@ -31,8 +32,8 @@ class Territory:
         self.whole = (
             rf"(?i:(?:{_COMPASS})?(?:{own}(?:[- ]NCR)?|(?:national )?capital|city)|{_COMPASS}(?: ?district)?)"
         )
-        self.outside_name = re.compile(rf"\b{_any_of([*elsewhere, *map(str.upper, elsewhere)])}\b")
-        self._outside = {name.casefold() for name in elsewhere}
+        self.outside_name = re.compile(rf"\b{_any_of([*outside, *map(str.upper, outside)])}\b")
+        self._outside = {name.casefold() for name in outside}
 
     def is_whole(self, name: str) -> bool:
         """Whether `name` is the city or a compass district of it."""

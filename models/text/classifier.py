@@ -1,4 +1,4 @@
-"""The classifier that a city uses: its own if it has trained one, else one fitted to the built-in examples."""
+"""The classifier of a city: its own if it has trained one, else one fitted to the built-in examples."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -66,11 +66,12 @@ def _classify(passages: list[Passage], *, classifier: Classifier, fingerprint: s
 
     model, subject = _model(classifier, fingerprint), classifier.subject
     probabilities = model.probabilities(describe(passages, subject, model.encoder))
+    labels = model.choose(probabilities, subject.blank)
     return [
-        Verdict(model.labels[row.argmax()], round(float(row.max()), 3))
+        Verdict(label, round(float(row[model.labels.index(label)]), 3))
         if any(letter.isalpha() for letter in "".join(passage))
         else Verdict(subject.blank, 1.0)
-        for passage, row in zip(passages, probabilities, strict=True)
+        for passage, label, row in zip(passages, labels, probabilities, strict=True)
     ]
 
 

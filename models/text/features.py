@@ -18,7 +18,7 @@ from .subjects import Cues, Passage, Subject
 _OPENING_CHARACTERS = 1500
 _LEAD_WORDS = 60
 # The three blocks' sizes set how freely the regularised model may lean on each.
-_LEMMA_SCALE, _EMBEDDING_SCALE, _CUE_SCALE = 1.0, 1.5, 0.5
+_LEMMA_SCALE, _EMBEDDING_SCALE, _CUE_SCALE = 1.5, 1.5, 0.6
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 # Short forms in Indian and British news that spaCy would take for the end of a sentence.
-_SHORT_FORMS = "Rs Sh Smt Lt Col Capt Sgt Insp Mohd Md No Sec Ph Opp Rd Govt Dept Pvt".split()
+_SHORT_FORMS = ("Rs", "Sh", "Smt", "Lt", "Col", "Capt", "Insp", "Mohd", "No", "Sec", "Opp", "Govt", "Pvt")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad]")
 _GLUED = re.compile(r"(?<=[a-z]{2}[.!?])(?=[A-Z](?:[a-z]| [a-z]))")
 _PARAGRAPH_END = re.compile(r"(?<=[.!?][\"”’])\s*\n")  # noqa: RUF001
@@ -30,7 +30,7 @@ def tidy(text: str) -> str:
 
 
 def sentences(text: str) -> list[str]:
-    """Each sentence on one line. Scraped text often lacks the space after a full stop, which is allowed for."""
+    """Each sentence on one line. A full stop needs no space after it: scraping often loses that."""
     parts = [tidy(piece) for part in _PARAGRAPH_END.split(text) for piece in _GLUED.split(part)]
     documents = (_pipeline()(part, disable=["lemmatizer"]) for part in parts if part)
     return [sentence.text for document in documents for sentence in document.sents]

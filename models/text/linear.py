@@ -37,6 +37,11 @@ class LinearModel:
             raise ModelError(f"The classifier was trained with another encoder than {self.encoder}. {_CURE}")
         return softmax(inputs @ self.weights.T + self.offsets, axis=1)
 
+    def choose(self, probabilities: np.ndarray, blank: str) -> list[str]:
+        """The likeliest label. `blank` must outweigh the rest together: either of two crimes is one."""
+        is_outweighed = (np.array(self.labels) == blank) & (probabilities < 0.5)
+        return [self.labels[best] for best in np.where(is_outweighed, 0, probabilities).argmax(1)]
+
     def save(self, path: Path) -> None:
         arrays = {"weights": self.weights.tolist(), "offsets": self.offsets.tolist()}
         write_text(path, json.dumps({"format_version": FORMAT_VERSION, **vars(self), **arrays}))

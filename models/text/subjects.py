@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ...core.files import digest, file_digest, visible_files
 
 # Raise this when a change to features.py, or to the order of the cues, alters what a weight means.
-_FEATURES_VERSION = 1
+_FEATURES_VERSION = 2
 
 
 class Passage(NamedTuple):
@@ -39,7 +39,7 @@ class Cues(NamedTuple):
 class Subject:
     name: str
     labels: tuple[str, ...]
-    # The label of a text with no word in it.
+    # The label of a text that is none of the others, or has no word in it.
     blank: str
 
     @property

@@ -16,7 +16,7 @@ from .linear import LinearModel
 from .subjects import Example, Passage, Subject
 
 _NEIGHBOURS = 5
-_INVERSE_PENALTY = 3.0
+_INVERSE_PENALTY = 1.5
 # SMOTE makes every class as likely as any other. This much of the examples' own odds is put back.
 _PRIOR_SHARE = 0.5
 _FOLDS = 5
@@ -64,7 +64,7 @@ class Lessons:
             folds = list(StratifiedKFold(_FOLDS, shuffle=True, random_state=_SEED).split(labels, labels))
         for seen, unseen in folds:
             model = self.fit(np.flatnonzero(np.isin(self.sources, seen)))
-            found[unseen] = np.array(model.labels)[model.probabilities(self.described.take(unseen)).argmax(1)]
+            found[unseen] = model.choose(model.probabilities(self.described.take(unseen)), self.subject.blank)
         return found.tolist()
 
 

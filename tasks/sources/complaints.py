@@ -18,11 +18,12 @@ from ...core.settings.news import NewsSettings
 from ...core.tables import Conventions
 from ...core.workspace import Workspace
 from ...models.geocoder import Geocoder, Place
+from ...models.geocoder.spelling import split_words
 from ...models.places import Mention, PlaceFinder
 from ...models.text import COMPLAINT, Passage
 from ..complaint_files import COLUMNS, read_file
 from ..place_models import city_place_finder
-from ..text_models import city_classifier
+from ..text_models import city_classifier, fill_from_service
 from .base import (
     Context,
     Reading,
@@ -68,10 +69,15 @@ EXTRACT = Table(
     [_ID, ROW, *_KIND, Column("places", "texts", "Every place that it names, as written."), *_WHERE, REASON],
 )
 
-_CLOSED = r"(?i)\b(?:resolved|closed?|completed?|disposed|done|fixed|rectified|redressed|repaired|solved|rejected|duplicate|withdrawn|invalid)\b|निस्तारित"
+_CLOSED = (
+    r"(?i)\b(?:resolved|closed?|completed?|disposed|done|fixed|rectified|redressed|repaired|solved|rejected"
+    r"|duplicate|withdrawn|invalid)\b|निस्तारित"
+)
 _STILL_OPEN = r"(?i)\b(?:not|un|non|partial\w*|to be|being|yet|re-?open\w*|pending)\b"
+# The wording around two names, each of which is written as a bar.
 _STRETCH = re.compile(
-    r"(?i)\bfrom (?:\w+ ){0,2}\|,? (?:\w+ ){0,2}(?:to|till|up ?to|towards) (?:the )?\||\bbetween (?:the )?\| (?:and|&) (?:the )?\||^\| to \||\| (?:se|से) \| (?:tak|तक)"
+    r"(?i)\bfrom (?:\w+ ){0,2}\|,? (?:\w+ ){0,2}(?:to|till|up ?to|towards) (?:the )?\|"
+    r"|\bbetween (?:the )?\| (?:and|&) (?:the )?\||^\| to \||\| (?:se|से) \| (?:tak|तक)"
 )
 # A pin dropped by a phone, or by hand on a map.
 _PIN_M = 50.0
@@ -134,13 +140,12 @@ def classified(workspace: Workspace, rows: pd.DataFrame, wanted: pd.Series) -> p
 
 
 def _keys(rows: pd.DataFrame) -> pd.Series:
-    """Some exports number their rows from 1 each time, so a number names a complaint only with its day."""
+    """Some exports number their rows from 1 each time, so a short number alone names no complaint."""
     words = rows.title.fillna("") + "\n" + rows.text.fillna("") + "\n" + rows.location.fillna("")
     words += rows.lat.astype("str").fillna("") + rows.lon.astype("str").fillna("")
-    is_named = rows.id.notna() & (rows.created.notna() | ~rows.id.str.fullmatch(r"\d{1,4}"))
-    days = rows.created.dt.round("D").astype("str") if len(rows) else rows.id
-    is_serial = rows.id.str.fullmatch(r"\d{1,4}") | ~is_named
-    names = rows.id.where(is_named, words) + days.where(is_serial).fillna("")
+    is_serial = rows.id.isna() | rows.id.str.fullmatch(r"\d{1,4}")
+    dated_words = words + rows.created.astype("str").fillna("")
+    names = dated_words.where(is_serial, rows.id)
     return pd.Series([digest(name) for name in names], rows.index, dtype="str")
 
 
@@ -166,14 +171,15 @@ def _placed(
     found = pd.DataFrame(spots, rows.index[wanted], list(Spot._fields)).reindex(rows.index)
     found = found.astype(dict.fromkeys(Spot._fields, float) | {"located_as": "str"})
     is_pinned = rows.lat.notna() & rows.lon.notna()
-    found.loc[is_pinned] = (
-        rows.loc[is_pinned, ["lat", "lon"]]
-        .assign(precision_m=_PIN_M)
-        .reindex(columns=found.columns)
-        .astype(found.dtypes)
-    )
+    found = found.mask(is_pinned, axis="index")
+    found = found.fillna({"lat": rows.lat[is_pinned], "lon": rows.lon[is_pinned]})
+    found["precision_m"] = found.precision_m.mask(is_pinned, _PIN_M)
     names = dict(zip(rows.index[wanted], places, strict=True))
     rows = rows.assign(**dict(found.items()), places=[names.get(label, []) for label in rows.index])
+    if finder:
+        fill_from_service(
+            rows, rows.places.map(lambda some: next(iter(some), None)), finder.geocoder, context
+        )
     reject(rows, rows.lat.isna(), "names no place that is on the map")
     reject(rows, rows.precision_m > settings.vaguest_m, "its place is too vague")
     reject_misplaced(rows, context)
@@ -181,7 +187,8 @@ def _placed(
 
 
 def _is_place(mention: Mention, geocoder: Geocoder) -> bool:
-    is_person = mention.label == "PER" and not mention.is_known and " " not in mention.text
+    last_word = split_words(mention.text)[-1:]
+    is_person = mention.label == "PER" and not mention.is_known and not any(w.is_generic for w in last_word)
     return not is_person and REMOVED[1:-1] not in mention.text.lower() and not geocoder.is_city(mention.text)
 
 

@@ -16,7 +16,7 @@ from ...core.tables import Conventions, InputColumn, read_table, typed_rows
 from ...core.workspace import Workspace
 from ...models.news import Finding, Report, Story, StoryReader, first_reports
 from ..articles import markup_kind, parse_feed, parse_page
-from ..text_models import city_story_reader
+from ..text_models import city_story_reader, fill_from_service
 from .base import Context, Reading, facts, no_rows, read_files, reject, reject_future, reject_misplaced
 
 _ID = Column("id", "text", "The story's id in its file, else its row.", nullable=True)
@@ -46,18 +46,18 @@ EXTRACT = Table(
     [_ID, ROW, Column("place", "text", "The scene in the city, as written.", nullable=True), *_FOUND, REASON],
 )
 
-TITLE = InputColumn("title", "text", ("headline", "heading", "headline_text", "news_title", "शीर्षक"), False)
+_TITLES = ("headline", "heading", "headline_text", "news_title", "शीर्षक")
 _TEXTS = (
     "body", "article_body", "article_text", "full_text", "content", "article", "story", "content_summary",
     "summary", "description",
 )  # fmt: skip
 _DATES = (
-    "published_at", "date_published", "publish_date", "published_date", "publication_date", "pub_date", "date",
-    "datetime", "month_date", "created_at", "timestamp",
+    "published_at", "date_published", "publish_date", "published_date", "publication_date", "pub_date",
+    "date", "datetime", "month_date", "created_at", "timestamp",
 )  # fmt: skip
 COLUMNS = [
     InputColumn("id", "text", ("guid", "article_id", "story_id"), False),
-    TITLE,
+    InputColumn("title", "text", _TITLES, False),
     InputColumn("text", "text", _TEXTS, False),
     InputColumn("url", "text", ("link", "article_link", "article_url", "web_url"), False),
     InputColumn("published", "time", _DATES, False),
@@ -152,6 +152,8 @@ def _with_findings(
     found = pd.DataFrame(reader.read(stories) if reader else [], rows.index[wanted], list(Finding._fields))
     numbers = dict.fromkeys(("confidence", "lat", "lon", "precision_m"), float)
     rows = rows.join(found.astype(numbers | dict.fromkeys(("crime_type", "place", "located_as"), "str")))
+    if reader:
+        fill_from_service(rows, rows.place, reader.geocoder, context)
     reject(rows, rows.crime_type == "none", "about no crime")
     reject(rows, rows.is_elsewhere.eq(True), "about another city")
     reject(rows, rows.place.isna(), "names no place for the crime")

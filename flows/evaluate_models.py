@@ -1,0 +1,35 @@
+"""Measures the text models against a labelled file."""
+
+from pathlib import Path
+from typing import Literal
+
+from prefect import flow
+
+from ..core.workspace import Workspace
+from ..tasks import place_measures, text_measures
+from .steps import as_task
+
+MEASURES = {
+    "news": text_measures.measure_news,
+    "complaints": text_measures.measure_complaints,
+    "tweets": place_measures.measure_tweets,
+    "addresses": place_measures.measure_addresses,
+    "recognisers": place_measures.measure_recognisers,
+}
+
+
+@flow(name="evaluate-models", flow_run_name="{kind} of {city}")
+def evaluate_models(
+    kind: Literal["news", "complaints", "tweets", "addresses", "recognisers"],
+    file: str,
+    city: str,
+    data: str = "data",
+    inputs: str | None = None,
+    out: str | None = None,
+) -> str:
+    """Gives overall and per-class figures and the worst errors, as text. `out` gets them as a web page."""
+    workspace, path = Workspace.open(city, data, inputs), Path(file)
+    tables = as_task(MEASURES[kind], f"Measuring {kind}")(workspace, path)
+    if out:
+        text_measures.write_report(f"{workspace.city.title}: {kind} in {path.name}", tables, Path(out))
+    return text_measures.as_text(tables)
