@@ -52,7 +52,11 @@ class Plane:
         """Shapely geometries in degrees, as metres."""
         import shapely
 
-        return shapely.transform(geometries, lambda xy: np.column_stack(self.to_xy(xy[:, 1], xy[:, 0])))
+        return shapely.transform(geometries, self.project_rows)
+
+    def project_rows(self, lon_lat: np.ndarray) -> np.ndarray:
+        """Rows of longitude and latitude, as rows of x and y."""
+        return np.column_stack(self.to_xy(lon_lat[:, 1], lon_lat[:, 0]))
 
 
 def _for_pyproj(values: ArrayLike) -> Any:

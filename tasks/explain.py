@@ -9,8 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+import shapely
 
 from ..core.errors import InputError, RunError
+from ..core.geo import Plane
 from ..core.run_tables import CONTRIBUTIONS, EDGES, EVIDENCE
 from ..core.runs import Run
 
@@ -57,6 +59,13 @@ class Explanation:
 
 def label_of(kind: str) -> str:
     return LABELS.get(kind, kind.replace("_scene", "_scene_in_a_photo").replace("_", " "))
+
+
+def nearest_edge(run: Run, lat: float, lon: float) -> int:
+    edges = EDGES.read(EDGES.path(run.folder), ("edge_id", "geometry"))
+    # Centred on the point itself, which is then the origin.
+    lines_m = Plane(lat, lon).project(edges.geometry.to_numpy())
+    return int(edges.edge_id.iloc[shapely.distance(lines_m, shapely.Point(0, 0)).argmin()])
 
 
 class Explainer:

@@ -1,5 +1,6 @@
 """The one spatial index of a city's streets."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,8 +43,12 @@ class Ties:
 
 
 class StreetIndex:
-    def __init__(self, lines_m: np.ndarray) -> None:
-        xy, segment, per_segment = _sample_points(lines_m)
+    """Lines and shapes come in degrees, and only their coordinates are projected: that is much quicker."""
+
+    def __init__(self, lines: np.ndarray, to_metres: Callable[[np.ndarray], np.ndarray]) -> None:
+        self._to_metres = to_metres
+        lon_lat, line = shapely.get_coordinates(lines, return_index=True)
+        xy, segment, per_segment = _sample_points(to_metres(lon_lat), line)
         self._origin = xy.min(axis=0)
         xy -= self._origin
         column, row = (xy // CELL_M).astype(np.int64).T
@@ -54,11 +59,12 @@ class StreetIndex:
             cell[order], xy[order, 0], xy[order, 1], segment[order], per_segment, columns, rows
         )
 
-    def match(self, shapes_m: np.ndarray, fading: Fading) -> Ties:
+    def match(self, geometries: np.ndarray, fading: Fading) -> Ties:
         """Tie points, lines and areas to every segment within reach. Inside an area the distance is 0."""
-        sides, fact = _sides(shapes_m)
-        first_side = np.searchsorted(fact, np.arange(len(shapes_m) + 1))
-        is_area = (shapely.get_dimensions(shapes_m) == 2) & (np.diff(first_side) > 0)
+        sides, fact = _sides(geometries)
+        sides, fact = _shortened(self._to_metres(sides.reshape(-1, 2)).reshape(-1, 4), fact)
+        first_side = np.searchsorted(fact, np.arange(len(geometries) + 1))
+        is_area = (shapely.get_dimensions(geometries) == 2) & (np.diff(first_side) > 0)
         distances_m = [np.array(values, float) for values in (fading.spread_m, fading.reach_m, fading.near_m)]
         halo = float(fading.halo_m), float(fading.halo_share)
         shapes = Shapes._make([first_side, sides - np.tile(self._origin, 2), is_area, *distances_m, *halo])
@@ -74,15 +80,14 @@ class StreetIndex:
             *(np.empty(segments + ROWS_AT_ONCE, kind) for kind in (np.int32, np.int32, np.float32, bool))
         )
         parts, done = [[column[:0] for column in found]], 0
-        while done < len(shapes_m):
+        while done < len(geometries):
             done, count = match_facts(self._samples, shapes, done, scratch, found)
             parts.append([column[:count].copy() for column in found])
         return Ties(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _sample_points(lines_m: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _sample_points(xy: np.ndarray, line: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The middles of equal parts of each line, the line of each, and the number on each line."""
-    xy, line = shapely.get_coordinates(lines_m, return_index=True)
     # All lines are laid end to end, a metre apart, so that one interpolation serves them all.
     steps_m = np.where(np.diff(line) == 0, np.hypot(*np.diff(xy, axis=0).T), 1.0)
     along_m = np.append(0, np.cumsum(steps_m))
@@ -90,27 +95,26 @@ def _sample_points(lines_m: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndar
     start_m = along_m[np.append(0, last[:-1] + 1)]
     length_m = along_m[last] - start_m
     counts = np.maximum(np.ceil(length_m.round(3) / SAMPLE_EVERY_M), 1).astype(np.int64)
-    segment = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-    part = np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts)
+    segment, part = _numbered_parts(counts)
     at_m = start_m[segment] + (part + 0.5) * (length_m / counts)[segment]
     return np.column_stack([np.interp(at_m, along_m, axis) for axis in xy.T]), segment, counts
 
 
-def _sides(shapes_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _sides(geometries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The sides of all shapes, and the shape of each, in the order of the shapes."""
-    is_point = shapely.get_type_id(shapes_m) == shapely.GeometryType.POINT
+    is_point = shapely.get_type_id(geometries) == shapely.GeometryType.POINT
     others = np.flatnonzero(~is_point)
-    parts, owner = shapely.get_parts(shapes_m[others], return_index=True)
+    parts, owner = shapely.get_parts(geometries[others], return_index=True)
     owner = others[owner]
     dimensions = shapely.get_dimensions(parts)
     # An area's stray lines and points would upset the count of crossings.
-    kept = dimensions == shapely.get_dimensions(shapes_m[owner])
+    kept = dimensions == shapely.get_dimensions(geometries[owner])
     parts = np.where(dimensions == 2, shapely.boundary(parts), parts)[kept]
     parts, whole = shapely.get_parts(parts, return_index=True)
     owner, is_spot = owner[kept][whole], dimensions[kept][whole] == 0
 
-    spots, spot = shapely.get_coordinates(np.append(shapes_m[is_point], parts[is_spot]), return_index=True)
-    xy, line = shapely.get_coordinates(shapely.segmentize(parts[~is_spot], LONGEST_SIDE_M), return_index=True)
+    spots, spot = shapely.get_coordinates(np.append(geometries[is_point], parts[is_spot]), return_index=True)
+    xy, line = shapely.get_coordinates(parts[~is_spot], return_index=True)
     is_side = np.diff(line) == 0
     sides = np.concatenate([np.tile(spots, 2), np.hstack([xy[:-1], xy[1:]])[is_side]])
     shape = np.append(
@@ -118,3 +122,20 @@ def _sides(shapes_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     )
     order = np.argsort(shape, kind="stable")
     return sides[order], shape[order]
+
+
+def _shortened(sides: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A long, slanting side would make the kernel search its whole bounding box."""
+    counts = np.ceil(np.hypot(*(sides[:, 2:] - sides[:, :2]).T) / LONGEST_SIDE_M).clip(1, 1_000).astype(int)
+    if (counts == 1).all():
+        return sides, shape
+    side, part = _numbered_parts(counts)
+    start, end = sides[side, :2], sides[side, 2:]
+    shares = [((part + step) / counts[side])[:, None] for step in (0, 1)]
+    return np.hstack([start * (1 - share) + end * share for share in shares]), shape[side]
+
+
+def _numbered_parts(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For things cut into `counts` parts: each part's thing, and its number within it."""
+    whole = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+    return whole, np.arange(len(whole)) - np.repeat(np.cumsum(counts) - counts, counts)

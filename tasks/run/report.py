@@ -35,8 +35,8 @@ def write_report(run: Run, last: Run | None) -> None:
         report.notice(f"This run was not published: {reason}.")
     unknown = np.average(streets.coverage == 0, weights=streets.length_m + 0.001)
     report.text(
-        f"{streets.length_m.sum() / 1000:,.0f} km of streets. Nothing is known of the crime, policing, light, "
-        f"activity or surroundings of {unknown:.0%} of them. Scores are estimates from reports: "
+        f"{streets.length_m.sum() / 1000:,.0f} km of streets. Nothing is known of the crime, policing, "
+        f"light, activity or surroundings of {unknown:.0%} of them. Scores are estimates from reports: "
         "8 is neutral, and a street without reports is not thereby safe."
     )
     report.heading("Scores")

@@ -29,7 +29,10 @@ def score_streets(
     network: Network, evidence: pd.DataFrame, settings: ScoringSettings, as_of: pd.Timestamp
 ) -> StreetScores:
     """Score every segment from the facts (following `EVIDENCE`) that were known at `as_of`."""
-    count, index = len(network.segments), StreetIndex(network.lines_m)
+    count, index = (
+        len(network.segments),
+        StreetIndex(network.segments.geometry.to_numpy(), network.plane.project_rows),
+    )
     day, night, rule = (np.full(count, BASE_SCORE) for _ in range(3))
     is_zeroed = np.zeros(count, bool)
     known = {topic: np.zeros(count) for topic in TOPICS}

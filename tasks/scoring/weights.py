@@ -60,7 +60,7 @@ def weigh(
     fading = _fading(
         peak[placed] / settings.least_weight, spread_m[placed], radius_m[placed], factor, facts_per_km
     )
-    ties = index.match(network.plane.project(evidence.geometry.to_numpy()[placed]), fading)
+    ties = index.match(evidence.geometry.to_numpy()[placed], fading)
     fact = placed.astype(np.int32)[ties.fact]
     weight = peak.astype(np.float32)[fact] * ties.closeness
     weight[_passes_over(network, ties, len(placed))] *= factor.off_ground_share

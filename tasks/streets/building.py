@@ -13,7 +13,7 @@ from .features import features_of, names_of
 from .network import ELEMENTS, Network
 from .reading import FORMATS, read_street_file
 from .rules import Road, road_of
-from .segments import cut_segments
+from .segments import cut_segments, vertices
 
 REPEATED = "also in another street file"
 INCOMPLETE = "its nodes are missing from the file"
@@ -52,9 +52,9 @@ def build_network(files: Mapping[str, Path]) -> Network:
 def _choose_roads(contents: dict[str, Elements], records: list[dict[str, Any]]) -> list[tuple[Way, Road]]:
     """Of a way that several files hold, take the fullest copy: extracts cut ways at their borders."""
     copies = [
-        (label, way, road, _drawn_steps(way))
+        (label, way, road, steps)
         for label, elements in contents.items()
-        for way in elements.ways
+        for way, steps in zip(elements.ways, _drawn_steps(elements.ways), strict=True)
         if (road := road_of(way.tags))
     ]
     copies.sort(key=lambda copy: (contents[copy[0]].ways_are_pieces, -copy[3]))
@@ -73,11 +73,9 @@ def _choose_roads(contents: dict[str, Elements], records: list[dict[str, Any]]) 
     return roads
 
 
-def _drawn_steps(way: Way) -> int:
-    """How many of a way's steps have both ends in the file."""
-    if len(set(way.refs)) < 2:
-        return 0
-    if np.abs(way.lon_lat).max() <= 90:
-        return len(way.refs) - 1
-    is_placed = (np.abs(way.lon_lat) <= (180, 90)).all(axis=1)
-    return int((is_placed[1:] & is_placed[:-1] & (np.diff(way.refs) != 0)).sum())
+def _drawn_steps(ways: list[Way]) -> list[int]:
+    """How many of each way's steps have both ends in the file."""
+    if not ways:
+        return []
+    way, _, _, is_joined = vertices(ways)
+    return np.bincount(way[is_joined], minlength=len(ways)).tolist()

@@ -1,31 +1,42 @@
-"""Reading PBF and OSM XML, through libosmium."""
+"""Reading PBF and OSM XML, through libosmium.
 
-from collections.abc import Iterable
+libosmium filters the file, places each way's nodes, and writes what is left as lines of text (OPL).
+Parsing those in bulk is several times as fast as visiting every node from Python.
+"""
+
+import contextlib
+import itertools
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import osmium
 from osmium import filter as only
 
-from .elements import KEYS, Elements, Node, Relation, Way, is_area_relation
+from .elements import KEYS, Elements, Node, Relation, Tags, Way, is_area_relation
 
-UNITS_PER_DEGREE = 1e7
-UNKNOWN = 2**31 - 1  # libosmium's mark for a coordinate that it does not have
+LINES_AT_ONCE = 20_000
+ESCAPE = re.compile(r"%([0-9a-f]+)%")
+# Most of a city's ways are buildings, and one with no other tag is of no use.
+BARE_BUILDING = re.compile(r"w\S+ Tbuilding=[^, ]* ")
+# "n1x77.2y28.6,n2xy" as numbers. A node without a place gets an impossible one.
+AS_NUMBERS, NO_PLACE = str.maketrans("nxy,", "    "), "x999y999"
 
 
 def read_osm(file: Any) -> Elements:
-    """`file` is an `osmium.io.File` or `FileBuffer`."""
+    """`file` is an `osmium.io.File`."""
     found = Elements()
     members: list[list[int]] = []
-    for element in osmium.FileProcessor(file).with_locations().with_filter(only.KeyFilter(*KEYS)):
-        tags = dict(iter(element.tags))
-        if isinstance(element, osmium.osm.Way):
-            found.ways.append(_way(element, tags))
-        elif isinstance(element, osmium.osm.Node) and element.location.valid():
-            found.nodes.append(Node(element.id, tags, element.location.lon, element.location.lat))
-        elif isinstance(element, osmium.osm.Relation) and is_area_relation(tags):
-            found.relations.append(Relation(element.id, tags, []))
-            members.append([member.ref for member in element.members if member.type == "w"])
+    for lines in _lines(file, only.KeyFilter(*KEYS)):
+        found.nodes += filter(None, (_node(line) for line in lines if line[0] == "n"))
+        found.ways += _ways([line for line in lines if line[0] == "w" and not BARE_BUILDING.match(line)])
+        for name, tags, parts in (line.split() for line in lines if line[0] == "r"):
+            if is_area_relation(_tags(tags)):
+                found.relations.append(Relation(int(name[1:]), _tags(tags), []))
+                members.append([int(ref) for ref in re.findall(r"[M,]w(-?\d+)@", parts)])
     outlines = _ways_by_id(file, {ref for refs in members for ref in refs if ref > 0})
     _locate_the_rest(file, [*found.ways, *outlines.values()])
     for relation, refs in zip(found.relations, members, strict=True):
@@ -33,26 +44,61 @@ def read_osm(file: Any) -> Elements:
     return found
 
 
-def _way(way: Any, tags: dict[str, str]) -> Way:
-    nodes = list(way.nodes)
-    units = np.array([(node.location.x, node.location.y) for node in nodes], float).reshape(-1, 2)
-    lon_lat = np.where(units == UNKNOWN, np.nan, units / UNITS_PER_DEGREE)
-    return Way(way.id, tags, [node.ref for node in nodes], lon_lat)
+def _lines(file: Any, *filters: Any) -> Iterator[list[str]]:
+    locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locator.ignore_errors()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "kept.opl")
+        target = osmium.io.File(str(path), "opl,locations_on_ways=true,add_metadata=false")
+        with osmium.SimpleWriter(target) as kept, osmium.io.Reader(file) as reader:
+            osmium.apply(reader, locator, *filters, kept)
+        with path.open(encoding="utf-8", newline="\n") as text:
+            while lines := list(itertools.islice(text, LINES_AT_ONCE)):
+                yield lines
+
+
+def _tags(field: str) -> Tags:
+    tags = dict(pair.split("=") for pair in field[1:].split(",") if pair)
+    return {_plain(key): _plain(value) for key, value in tags.items()} if "%" in field else tags
+
+
+def _plain(text: str) -> str:
+    return ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "%" in text else text
+
+
+def _node(line: str) -> Node | None:
+    name, tags, x, y = line.split()
+    with contextlib.suppress(ValueError):
+        if abs(lon := float(x[1:])) <= 180 and abs(lat := float(y[1:])) <= 90:
+            return Node(int(name[1:]), _tags(tags), lon, lat)
+    return None
+
+
+def _ways(lines: list[str]) -> list[Way]:
+    if not lines:
+        return []
+    names, tags, nodes = zip(*map(str.split, lines), strict=True)
+    numbers = " ".join(field[1:] for field in nodes).replace("xy", NO_PLACE).translate(AS_NUMBERS).split()
+    refs = list(map(int, numbers[::3]))
+    lon_lat = np.column_stack([np.fromiter(map(float, numbers[axis::3]), float) for axis in (1, 2)])
+    lon_lat[(np.abs(lon_lat) > (180, 90)).any(axis=1)] = np.nan
+    bounds = itertools.pairwise(itertools.accumulate((field.count("n") for field in nodes), initial=0))
+    return [
+        Way(int(name[1:]), _tags(field), refs[start:end], lon_lat[start:end])
+        for name, field, (start, end) in zip(names, tags, bounds, strict=True)
+    ]
 
 
 def _ways_by_id(file: Any, ids: set[int]) -> dict[int, Way]:
-    if not ids:
-        return {}
-    ways = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-    ways = ways.with_filter(only.EntityFilter(osmium.osm.WAY)).with_filter(only.IdFilter(ids))
-    return {way.id: _way(way, {}) for way in ways}
+    parts = _lines(file, only.EntityFilter(osmium.osm.WAY), only.IdFilter(ids)) if ids else ()
+    return {way.id: way for lines in parts for way in _ways(lines)}
 
 
-def _locate_the_rest(file: Any, ways: Iterable[Way]) -> None:
+def _locate_the_rest(file: Any, ways: Sequence[Way]) -> None:
     """libosmium misses nodes that follow their ways (Overpass), have negative ids (JOSM) or are inline."""
-    unplaced = [way for way in ways if np.isnan(way.lon_lat.sum())]
-    if not unplaced:
+    if not ways or not np.isnan(np.concatenate([way.lon_lat for way in ways])).any():
         return
+    unplaced = [way for way in ways if np.isnan(way.lon_lat.sum())]
     wanted = {ref for way in unplaced for ref in way.refs}
     positions = {}
     for element in osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY):

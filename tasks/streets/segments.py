@@ -19,7 +19,7 @@ MOVED_AT_MOST_M = 1_000
 
 def cut_segments(roads: Sequence[tuple[Way, Road]], barriers: Sequence[Node]) -> pd.DataFrame:
     """One row for each stretch of a way between two junctions, following `SEGMENTS`."""
-    way, refs, lon_lat, is_joined = _vertices([way for way, _ in roads])
+    way, refs, lon_lat, is_joined = vertices([way for way, _ in roads])
     node, uses = _one_position_each(refs, lon_lat)
     starts_line, ends_line = ~is_joined, np.append(~is_joined[1:], True)
     is_junction = starts_line | ends_line | (uses > 1)
@@ -52,7 +52,7 @@ def cut_segments(roads: Sequence[tuple[Way, Road]], barriers: Sequence[Node]) ->
     return segments[segments[DIRECTIONS].any(axis=1)].sort_values("edge_id", ignore_index=True)
 
 
-def _vertices(ways: Sequence[Way]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+def vertices(ways: Sequence[Way]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Each usable vertex's way, node id and position, and whether a line joins it to the one before.
 
     A way breaks where an extract lacks one of its nodes: bridging the gap would invent a street.
@@ -60,6 +60,8 @@ def _vertices(ways: Sequence[Way]) -> tuple[np.ndarray, np.ndarray, np.ndarray, 
     way = np.repeat(np.arange(len(ways)), [len(one.refs) for one in ways])
     refs = np.fromiter(itertools.chain.from_iterable(one.refs for one in ways), np.int64)
     lon_lat = np.concatenate([one.lon_lat for one in ways]).round(7)
+    if not len(refs):
+        return way, refs, lon_lat, np.zeros(0, bool)
     is_new = np.append(True, (way[1:] != way[:-1]) | (refs[1:] != refs[:-1]))
     way, refs, lon_lat = way[is_new], refs[is_new], lon_lat[is_new]
     is_placed = (np.abs(lon_lat) <= (180, 90)).all(axis=1)

@@ -1,0 +1,69 @@
+"""Show why a street has its score."""
+
+import argparse
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from ..options import add_city
+
+if TYPE_CHECKING:
+    from ...tasks.explain import Explanation, Reason
+
+EXAMPLE = 'saferoutes explain --city delhi "Connaught Place" --at night'
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    which = parser.add_mutually_exclusive_group(required=True)
+    which.add_argument("where", nargs="?", metavar="WHERE", help="LAT,LON or a place: its nearest street")
+    which.add_argument("--edge", type=int, metavar="ID", help="an edge_id")
+    parser.add_argument("--at", default="day", metavar="TIME", help="day (default), night, or a time: 21:30")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ...core.workspace import Workspace
+    from ...tasks.explain import Explainer, nearest_edge
+    from ...tasks.run.summary import headline
+    from ..trips import Planner
+
+    planner = Planner(Workspace.open(arguments.city, arguments.data).latest)
+    edge_id, night = arguments.edge, planner.is_night(arguments.at)
+    if edge_id is None:
+        spot = planner.locate(arguments.where).spot
+        edge_id = nearest_edge(planner.run, spot.lat, spot.lon)
+    explanation = Explainer(planner.run).edge(edge_id, night=night)
+    if arguments.json:
+        about = {key: planner.run.manifest[key] for key in ("city", "fictional", "as_of")}
+        print(
+            json.dumps(about | {"night": night} | asdict(explanation), default=lambda time: time.isoformat())
+        )
+    else:
+        print(f"{headline(planner.run)}\n\n{_as_text(explanation, night)}")
+
+
+def _as_text(explanation: "Explanation", night: bool) -> str:
+    from ...core.run_tables import BASE_SCORE
+
+    lines = [
+        f"{explanation.name or 'An unnamed street'} (edge {explanation.edge_id}) scores "
+        f"{explanation.score:.1f} of 15 {'at night' if night else 'by day'}. Coverage: {explanation.coverage:.0%}.",
+        "",
+        f"{BASE_SCORE:7.2f}  base score",
+        *map(_line, explanation.reasons),
+    ]
+    total = BASE_SCORE + sum(reason.delta for reason in explanation.reasons)
+    if abs(total - explanation.score) > 0.01:
+        lines.append(f"These come to {total:.2f}; a score stays between 0 and 15.")
+    if not explanation.reasons:
+        lines.append("Nothing is known of this street. That does not make it safe.")
+    # Names and links come from outside, and must not be able to drive the terminal.
+    return "\n".join("".join(filter(str.isprintable, line)) for line in lines)
+
+
+def _line(reason: "Reason") -> str:
+    what = reason.label if reason.count == 1 else f"{reason.label} x {reason.count:,}"
+    when = reason.observed_at and f"{'latest ' * (reason.count > 1)}{reason.observed_at:%Y-%m-%d}"
+    details = ", ".join(filter(None, [reason.source, when, reason.place, reason.url]))
+    return f"{reason.delta:+7.2f}  {what} ({details})"

@@ -1,0 +1,154 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from saferoutes.core.settings.scoring import KINDS, ScoringSettings
+from saferoutes.tasks.scoring import score_streets
+from support.towns import NOW, area, evidence_of, grid_xml, network_of, osm_xml, point
+
+SETTINGS = ScoringSettings()
+# The middle of the first segment of the first row, from node 1 to node 2.
+HERE = point(100, 0)
+
+
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    return network_of(tmp_path_factory.mktemp("town"), grid_xml(9))
+
+
+def scored(network, *facts, settings=SETTINGS):
+    scores = score_streets(network, evidence_of(*facts), settings, NOW).segments
+    return scores.set_index(pd.MultiIndex.from_frame(network.segments[["u", "v"]]))
+
+
+def here(network, *facts, **options):
+    return scored(network, *({"geometry": HERE} | fact for fact in facts), **options).loc[(1, 2)]
+
+
+def days_ago(days):
+    return NOW - pd.Timedelta(days=days)
+
+
+def test_without_evidence_streets_are_neutral_and_unknown(town):
+    assert scored(town).drop_duplicates().to_numpy().tolist() == [[8, 8, 8, 0]]
+
+
+@pytest.mark.parametrize(
+    ("kinds", "expected"),
+    [
+        (["police_station"], 11),
+        (["police_station", "police_station"], 11),
+        (["deserted_area"], 6),
+        (["police_station", "deserted_area"], 9),
+        (["police_station", "cybercrime"], 0),
+        (["poverty_scene"], 8),
+    ],
+)
+def test_the_rule_takes_the_thesis_steps(town, kinds, expected):
+    assert here(town, *({"kind": kind} for kind in kinds)).rule_score == expected
+
+
+@pytest.mark.parametrize("kind", ["cybercrime", "scam", "poverty_scene"])
+def test_some_kinds_say_nothing_of_a_street(town, kind):
+    street = here(town, {"kind": kind})
+    assert (street.score, street.score_night, street.coverage) == (8, 8, 0)
+
+
+def test_evidence_fades_with_distance(town):
+    scores = [here(town, {"kind": "robbery", "geometry": point(100, y)}).score for y in (0, 40, 90, 1_500)]
+    assert scores[0] < scores[1] < scores[2] < scores[3] == 8
+
+
+@pytest.mark.parametrize(
+    ("kind", "fresh", "gone"),
+    [("robbery", 700, 30_000), ("road_complaint", 14, 700), ("congestion", 0.05, 3)],
+)
+def test_each_kind_fades_at_its_own_pace(town, kind, fresh, gone):
+    new, aged, old = (
+        here(town, {"kind": kind, "observed_at": days_ago(days)}).score for days in (0, fresh, gone)
+    )
+    assert new < aged < 8 - (8 - new) * 0.7
+    assert old == 8
+
+
+def test_what_has_ended_or_is_yet_to_come_does_not_count(town):
+    ended, to_come = {"ends_at": days_ago(1), "observed_at": days_ago(2)}, {"observed_at": days_ago(-1)}
+    assert here(town, {"kind": "road_complaint"} | ended, {"kind": "murder"} | to_come).tolist() == [
+        8,
+        8,
+        8,
+        0,
+    ]
+
+
+def test_an_undated_report_is_neither_fresh_nor_forgotten(town):
+    assert (
+        here(town, {"kind": "robbery"}).score < here(town, {"kind": "robbery", "observed_at": None}).score < 8
+    )
+
+
+def test_a_vague_report_spreads_wider_and_weighs_less_on_the_spot(town):
+    exact, vague = (
+        scored(town, {"kind": "robbery", "geometry": HERE, "precision_m": m}).score for m in (0, 900)
+    )
+    assert exact.min() < vague.min() and (exact < 8).sum() < (vague < 8).sum()
+
+
+def test_dense_reports_still_rank_streets(town):
+    counts = np.random.default_rng(0).permutation(len(town.segments)) + 20
+    middles = [line.centroid for line in town.segments.geometry]
+    facts = [{"kind": "assault", "geometry": spot} for spot in np.repeat(middles, counts)]
+    scores = scored(town, *facts).score
+    assert (scores > 0).mean() > 0.95 and np.corrcoef(scores, counts)[0, 1] < -0.95
+
+
+def test_light_counts_more_at_night_and_a_tag_only_for_its_own_way(town):
+    scores = scored(town, {"kind": "unlit_street", "geometry": HERE, "osm_way_id": 1})
+    is_tagged = (town.segments.osm_way_id == 1).to_numpy()
+    assert (scores.score_night < scores.score)[is_tagged].all() and (scores.score[is_tagged] < 8).all()
+    assert (scores.score_night[~is_tagged] == 8).all()
+
+
+def test_an_area_counts_inside_and_a_negative_strength_against_its_kind(town):
+    district = {"kind": "district_crime", "geometry": area(-50, -50, 700, 700)}
+    above, below = (scored(town, district | {"strength": strength}).score for strength in (1, -1))
+    assert above[1, 2] == 16 - below[1, 2] < 8 == above[80, 81]
+
+
+def test_shops_do_little_for_the_flyover_above_them(tmp_path):
+    nodes = {1: (0, 0), 2: (200, 0), 3: (0, 1), 4: (200, 1), 5: (0, 900), 6: (200, 900)}
+    road, bridge = {"highway": "primary"}, {"highway": "primary", "bridge": "yes"}
+    network = network_of(
+        tmp_path, osm_xml(nodes, {1: ([1, 2], road), 2: ([3, 4], bridge), 3: ([5, 6], bridge)})
+    )
+    gain = scored(network, *({"kind": "shop", "geometry": point(100, y)} for y in (0, 900))).score - 8
+    assert gain[3, 4] < gain[1, 2] / 2 and gain[5, 6] == pytest.approx(gain[1, 2], rel=0.01)
+
+
+def test_a_city_can_change_one_value(town):
+    settings = ScoringSettings(kinds={"scam": {"weight": 1}})
+    assert here(town, {"kind": "scam"}, settings=settings).score == here(town, {"kind": "assault"}).score < 8
+
+
+facts = st.fixed_dictionaries(
+    {
+        "kind": st.sampled_from(sorted(KINDS)),
+        "geometry": st.builds(point, st.integers(-100, 500), st.integers(-100, 500)),
+        "precision_m": st.sampled_from([0.0, 30.0, 800.0]),
+        "strength": st.sampled_from([1.0, 40.0, -0.5]),
+        "observed_at": st.sampled_from([None, NOW, days_ago(30)]),
+    }
+)
+
+
+@given(st.lists(facts, max_size=25))
+def test_contributions_add_up_to_scores_in_any_order(town, facts):
+    scores = score_streets(town, evidence_of(*facts), SETTINGS, NOW)
+    assert not scores.contributions.duplicated(["segment", "evidence_id"]).any()
+    totals = scores.contributions.groupby("segment").sum().reindex(scores.segments.index, fill_value=0)
+    assert np.allclose((8 + totals.delta).clip(0, 15), scores.segments.score, atol=1e-4)
+    assert np.allclose((8 + totals.delta_night).clip(0, 15), scores.segments.score_night, atol=1e-4)
+    assert scores.segments.coverage.between(0, 1).all() and scores.segments.rule_score.between(0, 15).all()
+    assert np.allclose(scored(town, *facts[::-1]), scores.segments, atol=1e-4)
