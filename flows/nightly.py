@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from prefect import serve
+from prefect import Flow, serve
+from prefect.client.schemas.objects import FlowRun, State
 from prefect.deployments.runner import RunnerDeployment
 from prefect.schedules import Cron
 from prefect.settings import get_current_settings
@@ -13,15 +14,26 @@ from prefect.types.entrypoint import EntrypointType
 
 from ..core.errors import ConfigError, RunError, SafeRoutesError
 from ..core.progress import note
-from ..core.runs import exclusive
+from ..core.runs import exclusive, open_run
 from ..core.settings.loading import bundled_cities
 from ..core.workspace import Workspace
 from ..tasks.collect.bus import record
 from ..tasks.collect.job import explain
+from ..tasks.run.summary import as_text
 from .scores import scores
 from .session import local_server, prefect_session
 
 RECORDER_RETRY_S = 30
+
+
+def _log_ending(flow: Flow, flow_run: FlowRun, state: State) -> None:
+    """Nobody watches a scheduled run, so the service's own log must say how it ended."""
+    note(as_text(open_run(state.result())) if state.is_completed() else f"error: {state.message}")
+
+
+logged_scores = scores.with_options(
+    on_completion=[_log_ending], on_failure=[_log_ending], on_crashed=[_log_ending]
+)
 
 
 def serve_nightly(city: str, data: Path, inputs: Path | None, *, port: int, offline: bool = False) -> None:
@@ -50,10 +62,11 @@ def nightly_deployment(city: str, workspace: Workspace, *, offline: bool) -> Run
         "offline": offline,
     }
     try:
-        return RunnerDeployment.from_flow(
+        deployment = RunnerDeployment.from_flow(
             scores,
             name=settings.name,
             schedule=Cron(settings.collect.schedule, timezone=settings.timezone),
+            paused=False,  # Stopping pauses it, and a restart must undo that.
             parameters=parameters,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
@@ -61,6 +74,8 @@ def nightly_deployment(city: str, workspace: Workspace, *, offline: bool) -> Run
         raise ConfigError(
             f'collect.schedule is "{settings.collect.schedule}", which is no cron line. 02:00 is "0 2 * * *".'
         ) from None
+    deployment.entrypoint = f"{__name__}.logged_scores"
+    return deployment
 
 
 def _server(workspace: Workspace, port: int) -> AbstractContextManager[object]:

@@ -82,7 +82,7 @@ def last_successes(workspace: Workspace) -> dict[str, datetime]:
     """When each source was last collected without a fault. One that never was is left out."""
     times = {}
     for source in COLLECTORS:
-        with suppress(InputError, OSError):
+        with suppress(ValueError, TypeError, OSError):
             times[source] = Ledger(workspace.inputs, source).last_success
     return {source: time for source, time in times.items() if time}
 

@@ -58,8 +58,10 @@ class Articles:
         self.job.ledger.save()
 
     def fetch_waiting(self) -> None:
-        """An odd article that fails is left for the next run. If none can be had, the source has failed."""
+        """An article that fails waits for the next run. If no new one can be had, the source fails."""
         keys = sorted(self.waiting.keys() - self._tried, key=lambda key: (self.waiting[key]["runs"], key))
+        first_tries = sum(self.waiting[key]["runs"] == 0 for key in keys)
+        added_before = self.job.ledger.added
         faults: list[ServiceError] = []
         try:
             for key in track(keys, "articles", len(keys)):
@@ -69,7 +71,7 @@ class Articles:
                 faults = [*faults, fault] if fault else []
         finally:
             self.job.ledger.save()
-        if faults and len(faults) >= min(len(keys), MAX_FAULTS_IN_A_ROW):
+        if faults and first_tries and self.job.ledger.added == added_before:
             raise faults[-1]
 
     def _try(self, key: str) -> ServiceError | None:

@@ -38,9 +38,9 @@ class Timelines:
 
     def read(self, account: str) -> None:
         cursor = self._cursor(account)
-        fresh = self._fresh_span(account, cursor)
-        # A span without an upper end is from a run that got no page; `fresh` covers it.
-        cursor["spans"] = [fresh, *(span for span in cursor["spans"] if "until_id" in span)]
+        # A span that a stopped run left without an upper end reaches the present already.
+        if all("until_id" in span for span in cursor["spans"]):
+            cursor["spans"].insert(0, self._fresh_span(account, cursor))
         while cursor["spans"] and self._read_span(account, cursor):
             cursor["spans"].pop(0)
             self.job.ledger.save()
