@@ -1,0 +1,70 @@
+"""Test whether routes planned on earlier evidence pass fewer of the later incidents.
+
+Reads the city's published run, which needs recorded crimes with coordinates (inputs/incidents/).
+"""
+
+import argparse
+
+from ..batch_options import add_evaluation, aligned, between, prepared_out
+from ..options import add_city
+
+EXAMPLE = "saferoutes evaluate backtest --city chicago.toml --cut-off 2018-01-01"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    parser.add_argument(
+        "--cut-off", metavar="DATE", help="the first day that is unknown (default: leaves 30%% of incidents)"
+    )
+    parser.add_argument("--until", metavar="DATE", help="count incidents before this day (default: all)")
+    parser.add_argument(
+        "--queries",
+        type=between(int, 1, 100_000),
+        default=300,
+        metavar="N",
+        help="random walks (default: 300)",
+    )
+    parser.add_argument(
+        "--km",
+        type=between(float, 0.01, 1_000),
+        nargs=2,
+        default=(1.0, 2.5),
+        metavar=("LEAST", "MOST"),
+        help="their length (default: 1 2.5)",
+    )
+    parser.add_argument(
+        "--detour", type=between(float, 0, 1_000), default=20, metavar="PERCENT", help="(default: 20)"
+    )
+    parser.add_argument(
+        "--tune", action="store_true", help="also try other crime settings, on periods before the cut-off"
+    )
+    add_evaluation(parser, "DATA/<city>/evaluation/backtest")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from dataclasses import replace
+
+    from ...core.workspace import Workspace
+    from ...flows.session import prefect_session
+    from ...tasks.evaluation.backtest import Backtest
+    from ...tasks.evaluation.backtest_report import cautions, method, route_table, tuning_table
+    from ...tasks.evaluation.backtest_tuning import tuning_periods
+
+    workspace = Workspace.open(arguments.city, arguments.data)
+    backtest = replace(
+        Backtest.of(workspace, arguments.cut_off, arguments.until),
+        trip_count=arguments.queries,
+        trip_km=(min(arguments.km), max(arguments.km)),
+        detour=arguments.detour / 100,
+        seed=arguments.seed,
+    )
+    if arguments.tune:
+        tuning_periods(backtest)  # Too short a history is reported before the work.
+    out = prepared_out(arguments.out or arguments.data / workspace.city.name / "evaluation" / "backtest")
+    with prefect_session():
+        from ...flows.evaluate_backtest import evaluate_backtest
+
+        report = evaluate_backtest(backtest, out, arguments.tune, arguments.dask)
+    tables = [route_table(out), *([tuning_table(out)] if arguments.tune else [])]
+    print("", method(backtest), *cautions(backtest), sep="\n")
+    print("", *map(aligned, tables), f"Report: {report}", sep="\n\n")

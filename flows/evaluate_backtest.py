@@ -1,0 +1,22 @@
+"""Judging a city's scores by the incidents that came after them."""
+
+from pathlib import Path
+
+from prefect import flow
+
+from ..tasks.evaluation.backtest import Backtest, run_backtest
+from ..tasks.evaluation.backtest_report import write_report
+from ..tasks.evaluation.backtest_tuning import TUNING, run_tuning
+from .cluster import on_dask
+from .steps import as_task
+
+
+@flow(name="evaluate backtest")
+def evaluate_backtest(backtest: Backtest, out: Path, tune: bool = False, dask: str | None = None) -> Path:
+    """Route on earlier evidence and count the later incidents. Gives the report's path."""
+    with on_dask(dask, [backtest.run]):
+        as_task(run_backtest, "Routing on earlier evidence")(backtest, out)
+        TUNING.path(out).unlink(missing_ok=True)  # It would pass for a part of these results.
+        if tune:
+            as_task(run_tuning, "Trying other settings")(backtest, out)
+    return as_task(write_report, "Writing the report")(backtest, out, tune)
