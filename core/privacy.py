@@ -6,7 +6,7 @@ from collections.abc import Iterable
 REMOVED = "[removed]"
 
 _EMAIL = re.compile(r"(?<![\w.+-])[\w.+-]+\s?(?:@|\[at\]|\(at\))\s?[A-Za-z][\w-]*(?:\.[A-Za-z][\w-]*)+")
-_DIGITS = re.compile(r"(?<![\d.])\+?\(?\d(?:[ ()-]{0,2}\d){7,}")
+_DIGITS = re.compile(r"(?<!\d)(?<!\d\.)\+?\(?\d(?:[ ()-]{0,2}\d){7,}")
 _DATE = re.compile(r"(?:\d{4}-\d\d?-\d\d?|\d\d?-\d\d?-\d{4})(?: \d\d?)?")
 _LABELLED_NUMBER = re.compile(
     r"(?i)\b((?:ph|phone|mob|mobile|tel|cell|contact|call|whatsapp|no)\.+ ?)\d[\d -]{6,}\d"

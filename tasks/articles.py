@@ -25,6 +25,8 @@ _BYLINE = re.compile(
     r"((?:[A-Z][a-z]+\.? \d{1,2}|\d{1,2} [A-Z][a-z]+),? \d{4}(?:,? \d{1,2}:\d\d(?: ?[ap]m)?)?)",
     re.IGNORECASE,
 )
+# Some feeds write an emoji as its two UTF-16 halves, on which feedparser fails.
+_HALF_CHARACTER = re.compile(rb"(?i)&#(?:xd[89a-f][0-9a-f]{2}|55[3-9]\d\d|56\d{3}|57[0-3]\d\d);")
 # A shorter block is a caption or a notice, not a story.
 _SHORTEST_BODY = 80
 _SNIFFED_BYTES = 4096
@@ -78,8 +80,11 @@ def parse_page(content: bytes | str) -> Article | None:
 
 def parse_feed(content: bytes, *, name: str = "the feed") -> list[Article]:
     """Every item of a feed, with its summary as the text. `name` says which feed in an error."""
-    # Given anything but a stream, feedparser would open it as a path or a URL.
-    feed = feedparser.parse(io.BytesIO(content))
+    try:
+        # Given anything but a stream, feedparser would open it as a path or a URL.
+        feed = feedparser.parse(io.BytesIO(_HALF_CHARACTER.sub(b"", content)))
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{name} is a damaged feed ({error}). Fetch it again.") from None
     if not feed.get("version"):
         raise InputError(f"{name} is not an RSS or Atom feed. Check that it is not an error page.")
     return [

@@ -12,7 +12,7 @@ from .roles import says
 
 # Papers name one spot by neighbouring localities.
 _SAME_SPOT_M = 1500
-_CELL_DEGREES = 0.05
+_CELL_DEGREES = 0.015
 # Shares of the shorter story's words that the other also holds.
 _REPRINT, _RETOLD = 0.85, 0.45
 _OPENING_CHARACTERS = 700
@@ -67,7 +67,7 @@ def first_reports(reports: Sequence[Report], settings: NewsSettings) -> list[int
         firsts, key=lambda n: (reports[n].day is None, reports[n].day or 0, reports[n].text)
     ):
         report = reports[number]
-        row, column = int(report.lat // _CELL_DEGREES), int(report.lon // _CELL_DEGREES)
+        row, column = _cell(report)
         near = [n for i in (-1, 0, 1) for j in (-1, 0, 1) for n in earlier_by_cell[row + i, column + j]]
         # A follow-up may continue any report; closeness in time counts only from a case's first one,
         # or a street robbed every week would have one endless case.
@@ -76,6 +76,11 @@ def first_reports(reports: Sequence[Report], settings: NewsSettings) -> list[int
             firsts[number] = firsts[max(same, key=lambda n: _likeness(reports[n], report))]
         earlier_by_cell[row, column].append(number)
     return firsts
+
+
+def _cell(report: Report) -> tuple[int, int]:
+    """A square that is wider than one spot at the latitude of any city."""
+    return int(report.lat // _CELL_DEGREES), int(report.lon // (2 * _CELL_DEGREES))
 
 
 def _is_same_case(earlier: Report, later: Report, case_day: float | None, settings: NewsSettings) -> bool:

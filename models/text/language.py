@@ -8,7 +8,8 @@ from typing import Any
 _SHORT_FORMS = ("Rs", "Sh", "Smt", "Lt", "Col", "Capt", "Insp", "Mohd", "No", "Sec", "Opp", "Govt", "Pvt")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad]")
 _GLUED = re.compile(r"(?<=[a-z]{2}[.!?])(?=[A-Z](?:[a-z]| [a-z]))")
-_PARAGRAPH_END = re.compile(r"(?<=[.!?][\"”’])\s*\n")  # noqa: RUF001
+# spaCy would leave an opening quotation mark with the sentence before it.
+_BREAK = re.compile(r'(?<=[.!?]["\u201d\u2019])\s*\n|(?<=[.!?])\s+(?=["\u201c][A-Z])')
 
 
 @cache
@@ -31,7 +32,7 @@ def tidy(text: str) -> str:
 
 def sentences(text: str) -> list[str]:
     """Each sentence on one line. A full stop needs no space after it: scraping often loses that."""
-    parts = [tidy(piece) for part in _PARAGRAPH_END.split(text) for piece in _GLUED.split(part)]
+    parts = [tidy(piece) for part in _BREAK.split(text) for piece in _GLUED.split(part)]
     documents = (_pipeline()(part, disable=["lemmatizer"]) for part in parts if part)
     return [sentence.text for document in documents for sentence in document.sents]
 

@@ -63,6 +63,7 @@ COLUMNS = [
     InputColumn("published", "time", _DATES, False),
 ]
 _PAGE_BYTES = 20 * limits.MEGABYTE
+_MOST_HEADLINES = 3
 _DAY = pd.Timedelta(days=1)
 
 
@@ -127,9 +128,14 @@ def read_stories(workspace: Workspace, path: Path, *more: InputColumn) -> pd.Dat
 
 def _keys(rows: pd.DataFrame) -> pd.Series:
     """A story is known by its link, less any tracking; without one, by its words and date."""
-    links = rows.url.fillna("").map(lambda url: re.sub(r"^\w+://|#.*|[?&](?:utm_\w+|from)=[^&#]*", "", url))
-    # A link shared by stories of different days is a paper's front page, not a story's.
-    is_own = rows.url.notna() & (rows.title.groupby(links).transform("nunique") <= 3)
+    links = (
+        rows.url.fillna("")
+        .map(lambda url: re.sub(r"^\w+://|#.*|[?&](?:utm_\w+|from)=[^&#]*", "", url))
+        .astype("str")
+    )
+    # A paper's front page, or a link that many headlines share, is no one story's. Two or three may be one
+    # story whose headline was edited.
+    is_own = links.str.contains(r"/.") & (rows.title.groupby(links).transform("nunique") <= _MOST_HEADLINES)
     words = zip(rows.title.fillna(""), rows.text.fillna(""), rows.published.astype("str"), strict=True)
     keys = [digest(link if own else parts) for link, own, parts in zip(links, is_own, words, strict=True)]
     return pd.Series(keys, rows.index, dtype="str")
