@@ -1,0 +1,49 @@
+"""Write a city's scored streets for QGIS, osmnx, a spreadsheet or OSRM.
+
+The format follows from the file's name (.gpkg, .geojson, .csv, .graphml), or from --format.
+"""
+
+import argparse
+from pathlib import Path
+
+from ..options import add_city
+
+EXAMPLE = "saferoutes export --city delhi --out delhi.gpkg"
+
+MOST_CAUTION = 100
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="FILE", help="the file to write")
+    add("--format", choices=("gpkg", "geojson", "csv", "graphml", "osrm"), help="osrm: segment speeds")
+    add("--mode", choices=("walk", "drive"), help="only its streets (default: all; graphml, osrm: walk)")
+    add("--night", action="store_true", help="take exposure and OSRM's weights from the night scores")
+    add("--caution", type=_caution, metavar="N", help="osrm: how much risk outweighs time (default: 10)")
+
+
+def _caution(text: str) -> float:
+    try:
+        if 0 <= (caution := float(text)) <= MOST_CAUTION:
+            return caution
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to {MOST_CAUTION}")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ...core.errors import InputError
+    from ...core.runs import open_run
+    from ...core.workspace import Workspace
+    from ...tasks.export import Choices, export, format_of
+
+    format_name = arguments.format or format_of(arguments.out)
+    if arguments.caution is not None and format_name != "osrm":
+        raise InputError("--caution only sets OSRM's weights. Add --format osrm, or leave it out.")
+    published = open_run(Workspace.open(arguments.city, arguments.data).latest)
+    caution = Choices.caution if arguments.caution is None else arguments.caution
+    count = export(published, format_name, arguments.out, Choices(arguments.mode, arguments.night, caution))
+    about = published.manifest
+    title = about["title"] + (" (FICTIONAL: invented data)" if about["fictional"] else "")
+    print(f"Wrote {count:,} edges of {title}, scored as of {about['as_of'][:10]}, to {arguments.out}")

@@ -1,0 +1,6 @@
+"""A run's scored streets in the formats of other tools. docs/export.md is the manual."""
+
+from .formats import FORMATS, export, format_of
+from .streets import Choices
+
+__all__ = ["FORMATS", "Choices", "export", "format_of"]
