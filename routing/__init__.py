@@ -6,7 +6,7 @@ from .errors import NoRouteError, OffMapError
 from .graph import Graph
 from .preferences import Preferences
 from .route import Route
-from .search import ALGORITHMS, find_options, find_route, find_routes
+from .search import ALGORITHMS, find_optimum, find_options, find_route, find_routes, ils_seed
 
 __all__ = [
     "ALGORITHMS",
@@ -17,7 +17,9 @@ __all__ = [
     "Route",
     "Spot",
     "Step",
+    "find_optimum",
     "find_options",
     "find_route",
     "find_routes",
+    "ils_seed",
 ]

@@ -121,6 +121,13 @@ class Graph:
         return NavigabilityIndex(self._streets, self._score)
 
     @cached_property
+    def _least_cost_per_m(self) -> float:
+        """Turns a straight line into a lower bound on cost: for time, by the top speed."""
+        length_m = self._streets.length_m
+        rates = self._cost.value[length_m > 0] / length_m[length_m > 0]
+        return float(rates.min()) if len(rates) else 1.0
+
+    @cached_property
     def _inverse_score(self) -> Metric:
         """What `arsc` minimises. A score of 0 has no inverse, and counts as a tenth of a point."""
         return Metric(self._streets.network, 1 / np.maximum(self._score, 0.1))

@@ -4,21 +4,23 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .kernels.heap import Heap
-from .kernels.search import NONE, Blend, Fence, Gates, Links, Measure, Tree, grow
+from .kernels.search import Blend, Fence, Gates, Links, Measure, Tree, grow
 
 BEACONS = 16
 # Beacons take 2 * BEACONS whole-city searches to place, which a one-off query would never earn back.
 QUERIES_BEFORE_BEACONS = 8
-NO_FENCE = Fence(np.empty(0), 0.0)
+NO_FENCE = Fence(np.empty(0), 0.0, np.empty(0, np.int32))
+_ZERO = np.zeros(1)
 _FARTHEST = 2**30 - 1  # in beacon units: the difference of two such distances fits 32 bits
 
 
 def gate_at(node: int) -> Gates:
-    return Gates(np.array([node], np.int32), np.zeros(1), np.zeros(1))
+    return Gates(np.array([node], np.int32), _ZERO, _ZERO)
 
 
 class Scratch:
@@ -30,7 +32,7 @@ class Scratch:
         self.trees = [self._tree(nodes, heap) for _ in range(3)]
         self.edges = np.empty(nodes + 2, np.int32)
         self.number = np.empty(nodes)  # free for any use: whoever reads an entry writes it first
-        self.mark = np.full(nodes, NONE, np.int32)  # whoever marks a node puts NONE back
+        self.kept: dict[type, Any] = {}  # what only some algorithms need, by its type
 
     @staticmethod
     def _tree(nodes: int, heap: Heap) -> Tree:
@@ -65,7 +67,7 @@ class Network:
         edge = np.argsort(origin, kind="stable").astype(np.int32)
         first = np.zeros(self.node_count + 1, np.int32)
         np.cumsum(np.bincount(origin, minlength=self.node_count), out=first[1:])
-        return Links(first, other[edge], edge, origin, direction)
+        return Links(first, other[edge], edge, origin, other, direction)
 
     @contextmanager
     def scratch(self) -> Iterator[Scratch]:
@@ -120,7 +122,7 @@ class Metric:
             tree = scratch.trees[0]
 
             def distances(links: Links, node: int) -> np.ndarray:
-                grow(links, blend, gate_at(node), gate_at(node), float(_FARTHEST), NO_FENCE, tree)
+                grow(links, blend, gate_at(node), gate_at(node), float(_FARTHEST), NO_FENCE, tree, False)
                 return np.minimum(tree.distance, _FARTHEST).astype(np.int32)
 
             remoteness = distances(network.forward, int(network.connected.argmax()))

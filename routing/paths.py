@@ -65,7 +65,7 @@ class Trip:
 
     def search_back(self, blend: Blend, limit: float, fence: Fence, tree: Tree) -> np.ndarray:
         """Distances to the end, from every node that may lie on a path within `limit`."""
-        grow(self.network.backward, blend, self.ends, self.starts, limit + SLACK, fence, tree)
+        grow(self.network.backward, blend, self.ends, self.starts, limit + SLACK, fence, tree, False)
         return tree.distance
 
     def _priced(self, price: float) -> Path:
@@ -75,7 +75,7 @@ class Trip:
 
     def _lightest(self, blend: Blend) -> Path | None:
         links, tree, edges = self.network.forward, self.scratch.trees[0], self.scratch.edges
-        end_gate = grow(links, blend, self.starts, self.ends, np.inf, NO_FENCE, tree)
+        end_gate = grow(links, blend, self.starts, self.ends, np.inf, NO_FENCE, tree, True)
         if end_gate == NONE:
             return None
         last = self.ends.node[end_gate]
@@ -102,7 +102,7 @@ class Trip:
         first, second, third = self.scratch.trees
         limit = exposure_to_beat + price * budget
         blended = self.search_back(self.blend(price, 1.0), limit, NO_FENCE, first)
-        band = Fence(blended, 0.0)
+        band = NO_FENCE._replace(distance=blended)
         cost = self.search_back(self.blend(1.0, 0.0), budget, band, second)
         exposure = self.search_back(self.blend(0.0, 1.0), exposure_to_beat, band, third)
         return Bounds(cost, exposure, blended, price, budget, exposure_to_beat)

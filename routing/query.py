@@ -76,7 +76,7 @@ class Query:
         behind += [] if self.end.is_junction else [network.head[self.end.edge[path.end_gate]]]
         source, target = int(network.tail[path.edges[0]]), int(network.head[path.edges[-1]])
         barred = np.array(
-            [node for node in behind if node != source and node not in network.head[path.edges]], int
+            [node for node in behind if node != source and node not in network.head[path.edges]], np.int32
         )
         budget = self.budget(detour) - path.cost + float(self.graph._cost.value[path.edges].sum())
         edges, is_optimal = solve(

@@ -42,11 +42,11 @@ def find_route(
     """A route with no repeated junction, at most `1 + detour` times as long as the shortest.
 
     `source` and `target` are node ids, or spots from `graph.snap`. `effort` scales the work that `max_score`
-    does, and `seed` fixes its random choices and those of `kseeds` and `ils_cei`. `turn_penalty` is the
+    does, and `seed` fixes the random choices of `kseeds` and `ils_cei`. `turn_penalty` is the
     exposure that `safest` will accept to save one turn. `turn_scores` (straight, left, right) steer the
     thesis's algorithms, and `seed_route` is a route for one of them, or `ils_cei`, to improve.
     """
-    _check_range("detour", detour, 0, MOST_DETOUR, " (0.2 means 20%)")
+    _check_detour(detour)
     _check_range("effort", effort, 0.01, MOST_EFFORT)
     _check_range("turn_penalty", turn_penalty, 0, 10_000)
     if algorithm not in ALGORITHMS:
@@ -111,6 +111,30 @@ def find_routes(
         return list(pool.map(one, trips))
 
 
+def find_optimum(
+    graph: Graph, source: Hashable, target: Hashable, detour: float = 0.2, *, time_limit_s: float = 10.0
+) -> Route:
+    """The route of greatest score, by integer programming. Its `is_optimal` is false if time ran out."""
+    from .optimum import optimum
+
+    return _solved(graph, source, target, detour, partial(optimum, time_limit_s=time_limit_s))
+
+
+def ils_seed(
+    graph: Graph, source: Hashable, target: Hashable, detour: float = 0.2, *, seed: int = 0
+) -> Route:
+    """The route from which `ils_cei` starts, to be given to another algorithm as its `seed_route`."""
+    from .ils import first_path
+
+    return _solved(graph, source, target, detour, partial(first_path, seed=seed))
+
+
+def _solved(graph: Graph, source: Hashable, target: Hashable, detour: float, solve: Solver) -> Route:
+    _check_detour(detour)
+    with graph._streets.network.scratch() as scratch:
+        return Query(graph, source, target, scratch).highest_score(solve, detour)
+
+
 def _solver(
     algorithm: str,
     effort: float,
@@ -124,7 +148,7 @@ def _solver(
     if algorithm == "max_score":
         from .max_score import max_score
 
-        return partial(max_score, effort=effort, seed=seed)
+        return partial(max_score, effort=effort)
     if algorithm == "ils_cei":
         from .ils import ils_cei
 
@@ -150,6 +174,10 @@ def _seed_path(query: Query, route: Route, detour: float) -> np.ndarray:
 def _is_distinct(route: Route, other: Route) -> bool:
     elsewhere_m = route.edge_lengths_m[~np.isin(route._edges, other._edges)].sum()
     return bool(elsewhere_m > _DISTINCT_SHARE * route.length_m)
+
+
+def _check_detour(detour: float) -> None:
+    _check_range("detour", detour, 0, MOST_DETOUR, " (0.2 means 20%)")
 
 
 def _check_range(name: str, value: float, low: float, high: float, hint: str = "") -> None:

@@ -1,4 +1,4 @@
-"""The decorators that compile a kernel: cached on disk, and free of the GIL."""
+"""The decorator that compiles a kernel: cached on disk, and free of the GIL."""
 
 import contextlib
 from collections.abc import Callable
@@ -13,20 +13,32 @@ _last_changed: dict[str, float] = {}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates arrays, or calls one that does."""
-    return _compile(function)
+    """Compile a function that allocates nothing, and so needs no counting of references.
 
-
-def lean(function: Function) -> Function:
-    """Compile a function that allocates nothing. It skips Numba's atomic counting of references."""
-    return _compile(function, _nrt=False)
-
-
-def _compile(function: Function, **options: bool) -> Function:
+    One whose name starts with an underscore can be called from other kernels only.
+    """
     if function.__module__ not in _last_changed:
         _drop_stale_code(function)
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    return cast(Function, compiler(function))
+    is_inner = function.__name__.startswith("_")
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    try:
+        compiled = numba.njit(cache=not is_inner, no_cpython_wrapper=is_inner, **options)(function)
+    except RuntimeError:  # there is no folder to write a cache to, so each process compiles for itself
+        compiled = numba.njit(**options)(function)
+    if hasattr(compiled, "get_call_template"):  # not under NUMBA_DISABLE_JIT
+        _compile_once_for_all_integers(compiled)
+    return cast(Function, compiled)
+
+
+def _compile_once_for_all_integers(dispatcher: Any) -> None:
+    """Numba would compile a callee again for each integer constant and width that it is passed."""
+    template_for = dispatcher.get_call_template
+
+    def widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        plain = (numba.int64 if isinstance(one, numba.types.Integer) else one for one in arguments)
+        return template_for(tuple(plain), keywords)
+
+    dispatcher.get_call_template = widened
 
 
 def _drop_stale_code(function: Callable[..., Any]) -> None:

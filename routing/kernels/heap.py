@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import kernel, lean
+from .compiler import kernel
 
 
 class Heap(NamedTuple):
@@ -12,7 +12,7 @@ class Heap(NamedTuple):
     item: np.ndarray
 
 
-@lean
+@kernel
 def push(heap: Heap, size: int, priority: float, item: int) -> int:
     """Add an item and return the new size."""
     hole = size
@@ -26,7 +26,7 @@ def push(heap: Heap, size: int, priority: float, item: int) -> int:
     return size + 1
 
 
-@lean
+@kernel
 def drop_first(heap: Heap, size: int) -> int:
     """Remove the item at index 0, which has the least priority, and return the new size."""
     size -= 1
@@ -40,8 +40,3 @@ def drop_first(heap: Heap, size: int) -> int:
         hole, child = child, 2 * child + 1
     heap.priority[hole], heap.item[hole] = priority, item
     return size
-
-
-@kernel
-def new_heap(room: int) -> Heap:
-    return Heap(np.empty(room, np.float64), np.empty(room, np.int32))

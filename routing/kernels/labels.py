@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import lean
+from .compiler import kernel
 from .heap import Heap, drop_first, push
 from .search import NONE, SLACK, Gates, Links
 
@@ -31,7 +31,7 @@ class Labels(NamedTuple):
     heap: Heap
 
 
-@lean
+@kernel
 def least_exposure(
     links: Links,
     cost: np.ndarray,
@@ -84,7 +84,7 @@ def least_exposure(
     return NONE
 
 
-@lean
+@kernel
 def unwind(labels: Labels, label: int, edges: np.ndarray) -> int:
     """Write the `edge` of a label and of each ancestor into `edges`, and return how many."""
     count = 0
@@ -95,7 +95,7 @@ def unwind(labels: Labels, label: int, edges: np.ndarray) -> int:
     return count
 
 
-@lean
+@kernel
 def _is_promising(bounds: Bounds, node: int, cost: float, exposure: float) -> bool:
     lagrangian = exposure + bounds.blended[node] + bounds.price * (cost - bounds.budget)
     return (
@@ -105,7 +105,7 @@ def _is_promising(bounds: Bounds, node: int, cost: float, exposure: float) -> bo
     )
 
 
-@lean
+@kernel
 def _add(labels: Labels, count: int, node: int, edge: int, parent: int, cost: float, exposure: float) -> int:
     labels.node[count], labels.edge[count], labels.parent[count] = node, edge, parent
     labels.cost[count], labels.exposure[count] = cost, exposure

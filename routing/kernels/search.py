@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import lean
+from .compiler import kernel
 from .heap import Heap, drop_first, push
 
 NONE = -1
@@ -19,6 +19,7 @@ class Links(NamedTuple):
     neighbour: np.ndarray
     edge: np.ndarray
     origin: np.ndarray  # by edge: the node it is listed under
+    far_end: np.ndarray  # by edge: its other node
     direction: int  # 1 forward, -1 backward
 
 
@@ -64,18 +65,21 @@ class Fence(NamedTuple):
 
     distance: np.ndarray  # empty for no fence
     trust: float
+    closed: np.ndarray  # nodes that the search may not enter
 
 
-@lean
+@kernel
 def grow(
-    links: Links, blend: Blend, roots: Gates, goals: Gates, limit: float, fence: Fence, tree: Tree
+    links: Links, blend: Blend, roots: Gates, goals: Gates, limit: float, fence: Fence, tree: Tree, stop: bool
 ) -> int:
     """Grow `tree` from the roots. Returns the index of the nearest goal, or NONE.
 
-    With an infinite limit the search stops at that goal. Otherwise it covers exactly the nodes that
-    its estimates cannot rule out of a root-to-goal path within the limit.
+    With `stop` the search ends at that goal. Otherwise it covers exactly the nodes that its estimates
+    cannot rule out of a root-to-goal path within the limit.
     """
     _wipe(tree)
+    for node in fence.closed:
+        tree.distance[node] = -np.inf
     _aim(blend.cost, goals, links.direction, tree.goal_rows[0])
     _aim(blend.exposure, goals, links.direction, tree.goal_rows[1])
     heap, size = tree.heap, 0
@@ -89,7 +93,7 @@ def grow(
     nearest, nearest_distance = NONE, np.inf
     while size > 0:
         priority, node = heap.priority[0], heap.item[0]
-        if priority >= nearest_distance and limit == np.inf:
+        if priority >= nearest_distance and stop:
             break
         size = drop_first(heap, size)
         here = tree.distance[node]
@@ -105,10 +109,12 @@ def grow(
                 priority = _reach(links.direction, blend, fence, limit, tree, neighbour, distance, edge)
                 if priority < np.inf:
                     size = push(heap, size, priority, neighbour)
+    for node in fence.closed:
+        tree.distance[node] = np.inf
     return nearest
 
 
-@lean
+@kernel
 def trace(links: Links, tree: Tree, node: int, edges: np.ndarray) -> int:
     """Write the tree's edges from `node` back to its root into `edges`, and return how many."""
     count = 0
@@ -119,14 +125,22 @@ def trace(links: Links, tree: Tree, node: int, edges: np.ndarray) -> int:
     return count
 
 
-@lean
+@kernel
+def sum_along(links: Links, tree: Tree, nodes: np.ndarray, value: np.ndarray, sums: np.ndarray) -> None:
+    """Sum `value` from the tree's root to each of `nodes`, which must come after their parents."""
+    for node in nodes:
+        edge = tree.via[node]
+        sums[node] = 0.0 if edge == NONE else sums[links.origin[edge]] + value[edge]
+
+
+@kernel
 def _wipe(tree: Tree) -> None:
     for index in range(tree.count[0]):
         tree.distance[tree.touched[index]] = np.inf
     tree.count[0] = 0
 
 
-@lean
+@kernel
 def _aim(measure: Measure, goals: Gates, direction: int, row: np.ndarray) -> None:
     """The beacon row of an imagined node that is no farther from anywhere than the nearest goal."""
     for column in range(measure.beacons.shape[1]):
@@ -135,7 +149,7 @@ def _aim(measure: Measure, goals: Gates, direction: int, row: np.ndarray) -> Non
             row[column] = max(row[column], direction * measure.beacons[node, column])
 
 
-@lean
+@kernel
 def _lower_bound(measure: Measure, node: int, direction: int, row: np.ndarray) -> float:
     """The triangle inequality over all beacons. Casts keep the loop in 32-bit vector lanes."""
     bound, sign = np.int32(0), np.int32(direction)
@@ -144,7 +158,7 @@ def _lower_bound(measure: Measure, node: int, direction: int, row: np.ndarray) -
     return float(bound * measure.unit)
 
 
-@lean
+@kernel
 def _reach(
     direction: int, blend: Blend, fence: Fence, limit: float, tree: Tree, node: int, distance: float, via: int
 ) -> float:
@@ -161,7 +175,7 @@ def _reach(
     return distance + estimate
 
 
-@lean
+@kernel
 def _estimate(direction: int, blend: Blend, fence: Fence, tree: Tree, node: int) -> float:
     if len(fence.distance):
         known = fence.distance[node]
@@ -174,12 +188,12 @@ def _estimate(direction: int, blend: Blend, fence: Fence, tree: Tree, node: int)
     return estimate
 
 
-@lean
+@kernel
 def _gate_weight(blend: Blend, gates: Gates, gate: int) -> float:
     return blend.per_cost * gates.cost[gate] + blend.per_exposure * gates.exposure[gate]
 
 
-@lean
+@kernel
 def _edge_weight(blend: Blend, edge: int) -> float:
     """The blend, plus under a tenth of a micrometre that depends on the edge alone.
 

@@ -1,0 +1,80 @@
+"""Our own search for the thesis's aim: the greatest sum of scores within a budget.
+
+A small region is searched exhaustively. Otherwise a coarse sweep keeps the best path to each node for each
+slice of the spare budget. It is followed by finer sweeps from alternate ends, each of which drops the paths
+that the sweep before it shows to have no future. Most are dropped, so the fine sweeps cost little.
+"""
+
+import numpy as np
+
+from ..core.run_tables import MAX_SCORE
+from .kernels.search import NONE
+from .kernels.sweep import LABEL, OFFER, STEP, Board, Course, Guide, sweep, try_every_path, unwind
+from .query import Problem
+from .region import Reach, reverse
+
+_EXHAUSTIVE_NODES, _EXHAUSTIVE_STEPS = 300, 500_000
+# The first sweep has about this many cells, if that gives it a number of slices in this range.
+_FIRST_CELLS, _FIRST_SLICES = 12_000, (20, 128)
+# No sweep has more cells than this, whatever the effort: at most 170 MB with its guide.
+_MOST_CELLS = 4_000_000
+# Each sweep's slices as a multiple of the first's, its passes over each, and how far behind a path may fall.
+_SWEEPS = ((1, 8, np.inf), (3, 3, 0.015), (6, 2, 0.006), (7, 2, 0.002))
+# A small charge for length, as a share of the shortest path's score a metre, so that near ties save budget.
+_THRIFT = 0.1
+_NO_GUIDE = Guide(np.empty((0, 0), np.float32), 0.0)
+
+
+def max_score(problem: Problem, effort: float) -> tuple[np.ndarray, bool]:
+    reach = Reach(problem)
+    course = reach.course(problem.source, problem.target, problem.barred, problem.budget)
+    if not course.score.any():
+        return problem.shortest, True
+    if (exact := _exhaustive(course, effort)) is not None:
+        return exact, True
+
+    price = _THRIFT * reach.score[problem.shortest].sum() / max(problem.budget, course.spare)
+    forward = course._replace(score=course.score - price * course.excess)
+    courses, nodes = (forward, reverse(forward)), len(course.first) - 1
+    first_slices = effort * np.clip(_FIRST_CELLS / nodes, *_FIRST_SLICES)
+    paths, guide = [problem.shortest], _NO_GUIDE
+    for turn, (multiple, passes, lag) in enumerate(_SWEEPS):
+        course = courses[turn % 2]
+        # In a small region a few edges make much of the score, so there the margin is a few edges wide.
+        least_total = (
+            guide.least_total - lag * abs(guide.least_total + 1) - MAX_SCORE * _FIRST_CELLS / 40 / nodes
+        )
+        slices = int(max(min(multiple * first_slices, _MOST_CELLS / nodes), 2))
+        board = _swept(course, guide._replace(least_total=float(least_total)), slices, passes)
+        arrivals = board.score[:, course.target]
+        if arrivals.max() == -np.inf:
+            break
+        paths.append(_best_path(course, board, price)[:: 1 if turn % 2 else -1])
+        guide = Guide(np.maximum.accumulate(board.score, axis=0, out=board.score), float(arrivals.max()))
+        del board
+    return max(paths, key=lambda path: reach.score[path].sum()), False
+
+
+def _exhaustive(course: Course, effort: float) -> np.ndarray | None:
+    nodes = len(course.first) - 1
+    if nodes > _EXHAUSTIVE_NODES * max(effort, 1):
+        return None
+    links, steps = np.empty(nodes, np.int32), int(_EXHAUSTIVE_STEPS * effort)
+    count = try_every_path(course, steps, np.empty(nodes, STEP), np.zeros(nodes, bool), links)
+    return None if count == NONE else course.edge[links[:count]]
+
+
+def _swept(course: Course, guide: Guide, slices: int, passes: int) -> Board:
+    shape = (slices, len(course.first) - 1)
+    labels = np.empty(max(min(2 * shape[0] * shape[1], _MOST_CELLS), shape[1]), LABEL)
+    board = Board(np.full(shape, -np.inf, np.float32), np.empty(shape, OFFER), labels)
+    sweep(course, guide, board, passes)
+    return board
+
+
+def _best_path(course: Course, board: Board, price: float) -> np.ndarray:
+    """The edges of the arrival with the highest score before the charge for length, last first."""
+    rows = np.flatnonzero(board.score[:, course.target] > -np.inf)
+    scores = board.score[rows, course.target] + price * board.offers["excess"][rows, course.target]
+    links = np.empty(len(course.first), np.int32)
+    return course.edge[links[: unwind(board, int(rows[scores.argmax()]), course.target, links)]]
