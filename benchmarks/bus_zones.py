@@ -97,23 +97,21 @@ def record(fleet: Fleet, folder: Path, fixes: int) -> None:
 
 
 def night(workspace: Workspace, planted: np.ndarray) -> str:
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), time.process_time()
     reading = bus.read(Context(workspace, DAWN + pd.Timedelta(days=1)))
-    seconds = time.perf_counter() - start
+    seconds = f"{time.perf_counter() - start:.1f} | {time.process_time() - cpu_start:.1f}"
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     zones = reading.evidence.geometry[reading.evidence.kind == "poor_gps"].to_numpy()
     hits = shapely.intersects(zones[:, None], planted)
     found, false = hits.any(axis=0).sum(), (~hits.any(axis=1)).sum()
-    return (
-        f"{reading.table.fixes.sum():,} | {seconds:.1f} | {peak_gb:.2f} | {found} of {len(planted)} | {false}"
-    )
+    return f"{reading.table.fixes.sum():,} | {seconds} | {peak_gb:.2f} | {found} of {len(planted)} | {false}"
 
 
 def made_up_day(folder: Path, fixes: int) -> None:
     fleet, workspace = Fleet(), Workspace(CITY, folder, folder / "inputs")
     record(fleet, workspace.inputs / "bus", fixes)
     planted = shapely.points(*in_degrees(fleet.zone_east_m, fleet.zone_north_m)[::-1])
-    print("| run | fixes | seconds | peak GB | zones found | false zones |\n|---|---|---|---|---|---|")
+    print("| run | fixes | seconds | CPU seconds | peak GB | zones found | false zones |\n|" + "---|" * 7)
     for name in ("first night", "again, from the cache"):
         # A new process, so that the peak is the reader's own.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:

@@ -59,28 +59,35 @@ def read_crime_table(path: Path, conventions: Conventions, settings: CrimeStatsS
     """`KEYS` and `crimes` for each row, whether the table has a column or a row for each crime."""
     own = tuple(map(plain, settings.counts))
     total = InputColumn("count", "count", TOTALS, required=False)
-    heads = [InputColumn(f"count of {name}", "count", (name,), required=False) for name in own or KNOWN]
+    others = read_table(path, KEYS, conventions, keep_others=True).columns[len(KEYS) + 2 :]
+    found = sorted(set(own or KNOWN) & set(map(plain, others)))
+    heads = [InputColumn(f"count of {name}", "count", (name,), required=False) for name in found]
     rows = read_table(path, [*KEYS, *heads, total], conventions)
     rows["year"] = rows.year.str.extract(r"\b((?:19|20)[0-9]{2})\b", expand=False).astype(float)
     reject(rows, rows.year.isna(), "year is not a year")
-    counts = rows[[head.name for head in heads]].set_axis(own or KNOWN, axis="columns")
+    counts = rows[[head.name for head in heads]].set_axis(found, axis="columns")
 
-    if rows.crime_head.notna().any() and rows["count"].notna().any():
+    is_long = rows.crime_head.notna().any() and rows["count"].notna().any()
+    if set(own) - set(found) and not is_long:
+        raise _no_counts(path, others, "lacks a column that crime_stats.counts names")
+    if is_long:
         rows["crimes"] = _from_rows(rows, own)
     elif counts.notna().any(axis=None):
         rows["crimes"] = _from_columns(counts, rows.year, own)
-    elif rows.empty or (rows["count"].notna().any() and not own):
+    elif rows.empty or rows["count"].notna().any():
         rows["crimes"] = rows["count"]
     else:
-        others = read_table(path, KEYS, conventions, keep_others=True).columns[len(KEYS) + 2 :]
-        raise InputError(
-            f"{path} has no column of crimes that is recognised. Its other columns are: "
-            f"{', '.join(others[:40]) or 'none'}. Name those to add up in the city's file:\n"
-            '  [crime_stats]\n  counts = ["one header", "another"]'
-        )
+        raise _no_counts(path, others, "has no column of crimes that is recognised")
     reject(rows, rows.crimes.isna(), "a count is empty; write 0 where there were none")
     reject(rows, (rows.crimes < 0) | (counts < 0).any(axis="columns"), "a count is negative")
     return rows[["row", "reason", *(key.name for key in KEYS), "crimes"]]
+
+
+def _no_counts(path: Path, headers: pd.Index, cause: str) -> InputError:
+    return InputError(
+        f"{path} {cause}. Beside district and year it has: {', '.join(headers[:40]) or 'nothing'}. "
+        'Name those to add up in the city\'s file:\n  [crime_stats]\n  counts = ["one header", "another"]'
+    )
 
 
 def _counted(found: Collection[str], own: tuple[str, ...]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 from google.protobuf import json_format
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError, Message
 from google.transit import gtfs_realtime_pb2 as realtime
 
 from ...core.errors import InputError
@@ -22,8 +22,6 @@ FIXES = pa.schema(
         "polled_at": pa.int64(),
     }
 )
-# What protobuf's JSON reader raises on values of the wrong shape.
-JSON_FAULTS = (json_format.Error, TypeError, ValueError, OverflowError, AttributeError, RecursionError)
 
 
 def parse_feed(content: bytes, name: str = "The reply") -> pa.Table:
@@ -53,18 +51,22 @@ def is_feed(document: Any) -> bool:
 
 def parse_json_feed(document: dict[str, Any]) -> pa.Table:
     message = realtime.FeedMessage()
-    with suppress(*JSON_FAULTS):
-        json_format.ParseDict(document.get("header", {}), message.header, ignore_unknown_fields=True)
+    _fill(message.header, document.get("header"))
     entities = document.get("entity")
     for given in entities if isinstance(entities, list) else []:
-        entity = message.entity.add()
-        try:
-            json_format.ParseDict(given, entity, ignore_unknown_fields=True)
-        except JSON_FAULTS:
+        if not _fill(entity := message.entity.add(), given):
             # One malformed vehicle becomes an empty row, which is listed and stops nothing.
             entity.Clear()
             entity.vehicle.SetInParent()
     return _fixes(message)
+
+
+def _fill(message: Message, given: Any) -> bool:
+    try:
+        json_format.ParseDict(given, message, ignore_unknown_fields=True)
+    except Exception:  # Values of the wrong shape raise errors of many types.
+        return False
+    return True
 
 
 def _fixes(message: realtime.FeedMessage) -> pa.Table:

@@ -17,8 +17,8 @@ from ...core.settings.bus import BusSettings
 
 ZONE_COLUMNS = ["lat", "lon", "buses", "missing_share", "last_gap_s", "precision_m", "geometry"]
 SMALLEST_SQUARE_M = 50
-# The line of a gap strays from the road by a part of the way that a bus covers between two fixes.
-SQUARES_PER_STEP = 3
+# The line of a gap strays from the road by about as much as a bus covers between two fixes.
+SQUARES_PER_STEP = 1.5
 MOST_FIXES_PER_GAP = 24
 # Where a feed loses fixes everywhere, a zone must lose this many times more than the city does.
 TIMES_THE_USUAL = 2
