@@ -1,6 +1,6 @@
 """Time and peak memory of `saferoutes dispatch`, on a file of trips and on many times as many.
 
-usage: python benchmarks/dispatch.py TRIPS [--times 1 10] [--driver-ratio 0.3 0.9] [--algorithm NAME ...]
+usage: python benchmarks/dispatch.py TRIPS [--times 10] [--driver-ratio 0.3 0.9] [--algorithm NAME ...]
 
 Each figure is one whole command in a new process, from start-up to the written results. Copies of a trip
 are moved by about 100 m and a minute, and stay within the file's hours.
@@ -42,7 +42,7 @@ def measure(*words: object) -> str:
     if status:
         sys.exit("saferoutes dispatch failed")
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1_024)
-    return f"{time.perf_counter() - start:.1f} s, {peak_bytes / 1e6:,.0f} MB"
+    return f"{time.perf_counter() - start:.1f} s ({usage.ru_utime + usage.ru_stime:.1f} CPU), {peak_bytes / 1e6:,.0f} MB"
 
 
 def main() -> None:

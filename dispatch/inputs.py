@@ -36,6 +36,11 @@ class Inputs:
             city=str(Path(str(self.city)).absolute()) if is_file else self.city,
         )
 
+    def paths(self) -> list[Path]:
+        """What another machine must be able to read."""
+        here = self.anchored()
+        return [path for path in (here.trips, here.zones, here.streets) if path]
+
     def _conventions(self) -> Conventions:
         if self.city is None:
             return Conventions()

@@ -6,11 +6,13 @@ from prefect import flow
 
 from ..tasks.evaluation.dispatch import Study, run_simulations
 from ..tasks.evaluation.dispatch_report import write_report
+from .cluster import on_dask
 from .steps import as_task
 
 
 @flow(name="evaluate dispatch")
-def evaluate_dispatch(study: Study, out: Path) -> Path:
+def evaluate_dispatch(study: Study, out: Path, dask: str | None = None) -> Path:
     """Simulate every algorithm at each waiting limit and driver ratio. Gives the report's path."""
-    results = as_task(run_simulations, "Simulating")(study, out)
+    with on_dask(dask, study.inputs.paths()):
+        results = as_task(run_simulations, "Simulating")(study, out)
     return as_task(write_report, "Writing the report")(study, results, out)

@@ -7,6 +7,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..batch_options import prepared_out
+
 if TYPE_CHECKING:
     from ...dispatch import Scenario, Trips
     from ...dispatch.inputs import Inputs
@@ -93,9 +95,10 @@ def run(arguments: argparse.Namespace) -> None:
     inputs, scenario = simulation_of(arguments)
     trips, travel = inputs.load()
     note_trips(trips)
+    out = prepared_out(arguments.out)
     outcome = simulate(trips, arguments.algorithm, scenario, travel)
-    outcome.write(arguments.out)
-    print(f"{_as_text(outcome.summary())}\n\nResults: {arguments.out}")
+    outcome.write(out)
+    print(f"{_as_text(outcome.summary())}\n\nResults: {out}")
 
 
 def _as_text(summary: dict[str, Any]) -> str:

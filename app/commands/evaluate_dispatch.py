@@ -5,6 +5,7 @@ Redraws figures 5.3 to 5.6 in report.html. Each sweep varies one setting and kee
 
 import argparse
 
+from ..batch_options import add_dask, prepared_out
 from .dispatch import add_simulation, note_trips, simulation_of
 
 EXAMPLE = "saferoutes evaluate dispatch trips.csv --out evaluation"
@@ -15,6 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--repeats", type=int, default=3, metavar="N", help="how many seeds, from --seed up (default: 3)"
     )
+    add_dask(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -27,10 +29,11 @@ def run(arguments: argparse.Namespace) -> None:
     study = Study(*simulation_of(arguments), arguments.repeats)
     # Read here too, so that a bad file is reported before Prefect starts.
     note_trips(study.inputs.load()[0])
+    out = prepared_out(arguments.out)
     with prefect_session():
         from ...flows.evaluate_dispatch import evaluate_dispatch
 
-        report = evaluate_dispatch(study, arguments.out)
-    for claim in judge_claims(RESULTS.read(RESULTS.path(arguments.out)), study).itertuples():
+        report = evaluate_dispatch(study, out, arguments.dask)
+    for claim in judge_claims(RESULTS.read(RESULTS.path(out)), study).itertuples():
         print(f"{claim.Verdict:<7}{claim.Figure:<6}{claim.Claim}")
     print(f"\nReport: {report}")

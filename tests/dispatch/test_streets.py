@@ -64,7 +64,7 @@ def test_plain_tables_lose_only_their_bad_rows(tmp_path, capsys):
     assert "1 of its rows left out, the first being row 7" in capsys.readouterr().err
 
 
-def test_a_published_run_is_read_unless_it_is_newer(tmp_path):
+def test_a_run_is_read_unless_it_is_newer(tmp_path):
     nodes, edges = street_grid()
     nodes.to_parquet(tmp_path / "nodes.parquet")
     edges.assign(can_drive=True, speed_kmh=18.0).to_parquet(tmp_path / "edges.parquet")
