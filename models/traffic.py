@@ -53,6 +53,7 @@ _SOMEWHERE = _any_of(
     r"""
     (?:at|near|on|from|towards|via|between|around|across|in|avoid) (?:the )?(?-i:[A-Z])
     (?:at|near|on|from|towards) (?!the |a |your )(?:\w+ ){1,3}(?:road|rd|nagar|vihar|bagh|gate|to|towards)\b
+    for traffic|(?-i:[A-Z])\w+ (?:is|are|has been|seems|partly) (?:closed|shut|blocked|congested|jammed)
     carriage ?way|(?:marg|chowk|flyover|underpass|stretch)\b|(?:road|rd) (?:is|has|will|remains?)\b
     traffic (?:is|will|remains?|movement|alert)\b|inconvenience|\d/\d\b|^\W*alert|[\u0900-\u097f]
     """

@@ -1,0 +1,139 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from saferoutes.core.errors import InputError, RunError
+from saferoutes.models.geocoder import AmbiguousPlaceError, Geocoder, UnknownPlaceError
+from support.place_names import NAMES, SETTINGS, metres_from, small_geocoder
+
+GEOCODER = small_geocoder()
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("Silampur", "Seelampur"),
+        ("SEELAM PUR", "Seelampur"),
+        ("सीलमपुर", "Seelampur"),
+        ("करोल बाग", "Karol Bagh"),
+        ("रानी खेड़ा", "Rani Khera"),
+        ("Mangolpuri", "Mangol Puri"),
+        ("Mongolpuri", "Mangol Puri"),
+        ("Moti Ngr", "Moti Nagar"),
+        ("C.P.", "Connaught Place"),
+        ("I.T.O.", "ITO"),
+        ("K.G. Marg", "Kasturba Gandhi Marg"),
+        ("Sec-3 Rohini", "Rohini Sector 3"),
+        ("Rohini sector III", "Rohini Sector 3"),
+        ("C Block, Saket", "Saket"),
+        ("opposite Saket metro station", "Saket"),
+        ("Khanpur", "Khanpur"),
+    ],
+)
+def test_a_name_is_found_as_people_type_it(typed, meant):
+    assert GEOCODER.locate(typed).name == meant
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "",
+        "?!",
+        "Raj Nagar",
+        "Ashok Vihar",
+        "hospital",
+        "Delhi",
+        "south Delhi",
+        "Gurgaon",
+        "DTC bus",
+        "Saket, Kanpur",
+    ],
+)
+def test_nothing_is_better_than_a_guess(typed):
+    assert GEOCODER.locate(typed) is None
+
+
+def test_the_rest_of_the_text_settles_which_namesake_is_meant():
+    assert GEOCODER.locate("Ashok Nagar") is None
+    assert metres_from(GEOCODER.locate("Ashok Nagar", context="Seelampur police said"), 1_500, 1_000) < 1
+    assert metres_from(GEOCODER.locate("Ashok Nagar", context="He fled to Moti Nagar"), -7_000, -1_000) < 1
+
+
+def test_a_landmark_is_sought_within_its_locality():
+    assert metres_from(GEOCODER.locate("Max Hospital, Saket"), 400, -13_700) < 1
+    assert (
+        metres_from(GEOCODER.locate_address("H.NO 4, OPP. MAX HOSPITAL ROHINI, NEW DELHI"), -9_500, 10_200)
+        < 1
+    )
+
+
+def test_precision_grows_with_the_vagueness_of_the_name():
+    names = ["Shyam Mandir", "near Shyam Mandir", "Saket", "Ring Road"]
+    precisions = [GEOCODER.locate(name).precision_m for name in names]
+    assert precisions == sorted(set(precisions)) and precisions[-1] > 5_000
+
+
+def test_a_long_road_is_pinned_down_by_the_locality_beside_it():
+    place = GEOCODER.locate_address("RING ROAD NEAR NARAINA, DELHI")
+    assert metres_from(place, -6_000, -7_700) <= place.precision_m < 1_500
+
+
+@pytest.mark.parametrize(
+    "address", ["NEW DELHI", "Saket Rohini", "Max Hospital, Sector 5, Gurgaon", "gali no 4"]
+)
+def test_an_address_that_settles_nothing_is_not_placed(address):
+    assert GEOCODER.locate_address(address) is None
+
+
+def test_a_traveller_is_told_what_to_type_instead():
+    with pytest.raises(AmbiguousPlaceError, match=r"(?s)several places.*near Seelampur \(28\."):
+        GEOCODER.resolve("Ashok Nagar")
+    with pytest.raises(UnknownPlaceError, match="Did you mean 'Connaught Place'"):
+        GEOCODER.resolve("Connaught Plaza")
+    with pytest.raises(UnknownPlaceError, match="outside the city"):
+        GEOCODER.resolve("Gurgaon")
+    with pytest.raises(AmbiguousPlaceError, match="too large"):
+        GEOCODER.resolve("New Delhi")
+
+
+def test_suggestions_put_the_best_known_first_and_tell_namesakes_apart():
+    assert [place.name for place in GEOCODER.suggest("roh", 2)] == ["Rohini", "Rohini Sector 3"]
+    assert len({place.name for place in GEOCODER.suggest("ashok")}) == 2
+    assert GEOCODER.suggest("cp")[0].name == "Connaught Place"
+    assert GEOCODER.suggest(" ") == []
+
+
+def test_only_names_that_the_map_lacks_are_worth_asking_a_service_about():
+    names = ["Lal Chowk", "Saket", "Ashok Nagar", "Gurgaon", "Delhi", "bus stop"]
+    assert [name for name in names if GEOCODER.is_unknown(name)] == ["Lal Chowk"]
+
+
+def test_a_run_gives_the_same_geocoder(tmp_path):
+    with pytest.raises(RunError, match="LAT,LON"):
+        Geocoder.load(tmp_path)
+    NAMES.to_parquet(tmp_path / "places.parquet")
+    (tmp_path / "manifest.json").write_text(json.dumps({"settings": SETTINGS}))
+    assert Geocoder.load(tmp_path).fingerprint == GEOCODER.fingerprint != Geocoder(NAMES).fingerprint
+
+
+def test_a_city_without_names_knows_none():
+    empty = Geocoder(NAMES[:0])
+    assert (empty.locate("Saket"), empty.locate_address("Saket"), empty.suggest("s")) == (None, None, [])
+
+
+PIECES = st.sampled_from(
+    [*NAMES["name"].unique(), "near", "Sec", "3", "Block", "-", ",", "P.S.", "Delhi", "नगर", "्"]
+)
+
+
+@given(st.lists(PIECES | st.text(max_size=6), max_size=8).map(" ".join))
+def test_any_text_gives_a_place_on_the_map_or_none(text):
+    places = [GEOCODER.locate(text, context=text), GEOCODER.locate_address(text), *GEOCODER.suggest(text)]
+    try:
+        places.append(GEOCODER.resolve(text))
+    except InputError as error:
+        assert repr(text) in str(error)
+    for place in filter(None, places):
+        assert metres_from(place, 0, 0) < 25_000 and place.precision_m >= 150
