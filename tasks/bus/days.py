@@ -29,9 +29,11 @@ TOO_OLD = "older than the newest recorded days (bus.recorded_days)"
 PARTS = [part.name for part in fields(Summary)]
 
 
-def recent_summaries(workspace: Workspace, rules: Rules) -> tuple[list[Summary], pd.DataFrame]:
+def recent_summaries(
+    workspace: Workspace, paths: list[Path], rules: Rules
+) -> tuple[list[Summary], pd.DataFrame]:
     """The summaries of the newest days, and the `file`, `fixes` and `reason` of each file left out."""
-    files = _catalogue(workspace, rules)
+    files = _catalogue(workspace, paths, rules)
     days = list(_days(files[files.reason.isna()]))
     folder, settings = workspace.cache / "bus", workspace.city.bus
     outline = rules.outline.shape and rules.outline.shape.wkb_hex
@@ -51,9 +53,8 @@ def recent_summaries(workspace: Workspace, rules: Rules) -> tuple[list[Summary],
     return summaries, files.loc[files.reason.notna(), ["file", "fixes", "reason"]]
 
 
-def _catalogue(workspace: Workspace, rules: Rules) -> pd.DataFrame:
+def _catalogue(workspace: Workspace, paths: list[Path], rules: Rules) -> pd.DataFrame:
     """Each file with the `day` on which most of it lies, and a `reason` if it is not to be read."""
-    paths = workspace.files("bus")
     stamps = {path: file_stamp(path) for path in paths}
     spans = cached_map(
         workspace.cache,

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from ...core.errors import InputError
+from ...core.files import visible_files
 from ...core.progress import note
 from ...core.run_tables import FILE, LAT, LON, REASON
 from ...core.schema import Column, Table
@@ -46,27 +48,40 @@ PLACE_PRECISION_M = 30
 
 
 def read(context: Context) -> Reading:
-    summaries, left_out = recent_summaries(context.workspace, _rules(context))
-    files = pd.concat([*(day.files for day in summaries), left_out.assign(used=0)], ignore_index=True)
-    files = files.astype({"fixes": "int64", "used": "int64"}).sort_values("file")
-    whole_files = files.loc[files.reason.notna(), ["file", "reason"]]
-    rejected = pd.concat([whole_files, *(day.rejected for day in summaries)], ignore_index=True)
-    rejected = rejected.reindex(columns=["file", "row", "reason"]).astype({"row": "Int64"})
-    evidence = _evidence(summaries, context.workspace.city.bus) if summaries else pd.DataFrame()
+    workspace = context.workspace
+    summaries, left_out = recent_summaries(workspace, workspace.files("bus"), _rules(context))
+    files, rejected = _account(summaries, left_out)
+    evidence = _evidence(summaries, workspace.city.bus) if summaries else pd.DataFrame()
     return Reading(files, evidence, int(files.used.sum()) + len(rejected), rejected)
 
 
 def extract(workspace: Workspace, path: Path) -> pd.DataFrame:
-    """The poor-GPS zones that one file shows, as `EXTRACT` declares them."""
+    """The poor-GPS zones that a file or a folder shows, as `EXTRACT` declares them."""
     rules = _rules(Context(workspace, pd.Timestamp.now("UTC")))
-    summary = summarise({str(path): path}, rules, workspace.city.bus)
-    file = summary.files.iloc[0]
-    if pd.notna(file.reason):
-        raise InputError(file.reason)
-    note(f"{file.used:,} of {file.fixes:,} fixes used")
-    for reason, rows in summary.rejected.reason.value_counts().items():
+    if path.is_dir():
+        with TemporaryDirectory() as scratch:
+            apart = Workspace(workspace.city, Path(scratch), path)
+            summaries, left_out = recent_summaries(apart, visible_files(path), rules)
+    else:
+        summaries, left_out = [summarise({str(path): path}, rules, workspace.city.bus)], pd.DataFrame()
+    files, rejected = _account(summaries, left_out)
+    if files.empty:
+        raise InputError(f"{path} holds no files. Give a file of bus positions, or a folder of them.")
+    if files.reason.notna().all():
+        raise InputError(files.reason.iloc[0] if len(summaries) else f"{path}: every fix lies in the future.")
+    note(f"  {files.used.sum():,} of {files.fixes.sum():,} fixes used")
+    for reason, rows in rejected.reason.value_counts().items():
         note(f"  {rows:,} rejected: {reason}")
-    return _zones([summary], workspace.city.bus)
+    return _zones(summaries, workspace.city.bus)
+
+
+def _account(summaries: Sequence[Summary], left_out: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`TABLE`, and the rejected rows, among which a file that was not used is one."""
+    files = pd.concat([*(day.files for day in summaries), left_out.assign(used=0)], ignore_index=True)
+    files = files.astype({"fixes": "int64", "used": "int64"}).sort_values("file")
+    whole_files = files.loc[files.reason.notna(), ["file", "reason"]]
+    rejected = pd.concat([whole_files, *(day.rejected for day in summaries)], ignore_index=True)
+    return files, rejected.reindex(columns=["file", "row", "reason"]).astype({"row": "Int64"})
 
 
 def _rules(context: Context) -> Rules:

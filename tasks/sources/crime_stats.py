@@ -126,7 +126,7 @@ def _reject_other_states(rows: pd.DataFrame, state: str | None) -> None:
     """Sikkim has a North, an East, a South and a West too."""
     states = rows.state.map(plain, na_action="ignore").astype("str")
     if state:
-        reject(rows, states.notna() & ~states.str.startswith(plain(state)), "in another state")
+        reject(rows, states.notna() & ~states.str.contains(plain(state), regex=False), "in another state")
         return
     matched = rows.key.groupby([rows.file, states]).transform("nunique")
     is_best = (matched == matched.groupby(rows.file).transform("max")) & (matched > 0)

@@ -131,6 +131,19 @@ def test_a_bad_file_is_listed_and_stops_nothing(tmp_path):
         bus.extract(context_in(tmp_path).workspace, input_path(tmp_path, "bus/cut.pb"))
 
 
+def test_a_folder_is_extracted_as_one_recording(tmp_path):
+    workspace, folder = context_in(tmp_path).workspace, tmp_path / "recorded"
+    folder.mkdir()
+    with pytest.raises(InputError, match="holds no files"):
+        bus.extract(workspace, folder)
+    for half, part in DRIVEN.groupby(DRIVEN.east_m > 3_000):
+        (folder / str(half)).mkdir()
+        save(part, folder / str(half) / "fixes.csv")
+    (folder / "cut.pb").write_bytes(b"\n\x0f")
+    assert bus.extract(workspace, folder).buses.tolist() == [12]
+    assert not workspace.cache.exists()
+
+
 def test_a_depot_is_no_activity(tmp_path):
     parked = drive().assign(lat=28.7, lon=77.3)
     save(parked, input_path(tmp_path, "bus/depot.parquet"))
