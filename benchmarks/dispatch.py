@@ -42,7 +42,8 @@ def measure(*words: object) -> str:
     if status:
         sys.exit("saferoutes dispatch failed")
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1_024)
-    return f"{time.perf_counter() - start:.1f} s ({usage.ru_utime + usage.ru_stime:.1f} CPU), {peak_bytes / 1e6:,.0f} MB"
+    wall_s, cpu_s = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+    return f"{wall_s:.1f} s ({cpu_s:.1f} CPU), {peak_bytes / 1e6:,.0f} MB"
 
 
 def main() -> None:
