@@ -46,9 +46,10 @@ def run(arguments: argparse.Namespace) -> None:
 def _as_text(explanation: "Explanation", night: bool) -> str:
     from ...core.run_tables import BASE_SCORE
 
+    street, when = explanation.name or "An unnamed street", "at night" if night else "by day"
     lines = [
-        f"{explanation.name or 'An unnamed street'} (edge {explanation.edge_id}) scores "
-        f"{explanation.score:.1f} of 15 {'at night' if night else 'by day'}. Coverage: {explanation.coverage:.0%}.",
+        f"{street} (edge {explanation.edge_id}) scores {explanation.score:.1f} of 15 {when}. "
+        f"Coverage: {explanation.coverage:.0%}.",
         "",
         f"{BASE_SCORE:7.2f}  base score",
         *map(_line, explanation.reasons),

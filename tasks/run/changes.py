@@ -16,7 +16,7 @@ COLUMNS = ("edge_id", "osm_way_id", "name", "highway", "score", "score_night")
 def largest_changes(before: Run, after: Run, count: int = 15) -> pd.DataFrame:
     """The streets whose day or night score moved most, one edge for each, with the kinds that moved it."""
     old, new = (EDGES.read(EDGES.path(run.folder), COLUMNS).set_index("edge_id") for run in (before, after))
-    edges = new.join(old[["score", "score_night"]], how="inner", rsuffix="_before")
+    edges = new.join(old[["score", "score_night"]].add_suffix("_before"), how="inner")
     by_day, by_night = edges.score - edges.score_before, edges.score_night - edges.score_night_before
     edges = edges.assign(is_night=by_night.abs() > by_day.abs() + LEAST_CHANGE)
     edges = edges.assign(size=by_night.where(edges.is_night, by_day).abs())

@@ -15,19 +15,21 @@ from ...core.runs import FORMAT_VERSION, MANIFEST
 from ...core.workspace import Workspace
 from ..sources import SOURCES
 from ..sources.base import Context
+from ..stamps import file_stamp
 from .reading import SourceSummary
 
 
 def input_checksums(workspace: Workspace) -> dict[str, str | None]:
     """The SHA-256 of every input. A file is read again only when the file system says that it changed."""
     paths = [path for source in SOURCES for path in workspace.files(source) if path.is_file()]
-
-    def identity(path: Path) -> list[Any]:
-        about = path.stat()
-        return [str(path), about.st_size, about.st_mtime_ns, about.st_ctime_ns]
-
     sums = cached_map(
-        workspace.cache, "sha256", paths, _checksums, description="Checksums", key=identity, batch_size=2_000
+        workspace.cache,
+        "sha256",
+        paths,
+        _checksums,
+        description="Checksums",
+        key=file_stamp,
+        batch_size=2_000,
     )
     return dict(zip(map(workspace.label, paths), sums, strict=True))
 

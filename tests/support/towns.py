@@ -33,9 +33,8 @@ def osm_xml(nodes, ways, node_tags=None):
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
     for node, spot in nodes.items():
         lat, lon = lat_lon(*spot)
-        lines.append(
-            f'<node id="{node}" lat="{lat:.7f}" lon="{lon:.7f}">{tags((node_tags or {}).get(node, {}))}</node>'
-        )
+        own = tags((node_tags or {}).get(node, {}))
+        lines.append(f'<node id="{node}" lat="{lat:.7f}" lon="{lon:.7f}">{own}</node>')
     for way, (refs, pairs) in ways.items():
         lines.append(
             f'<way id="{way}">' + "".join(f'<nd ref="{ref}"/>' for ref in refs) + f"{tags(pairs)}</way>"

@@ -1,0 +1,105 @@
+import json
+import shutil
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+from prefect.artifacts import Artifact
+
+from saferoutes.app.cli import main
+from saferoutes.core.errors import InputError
+from saferoutes.core.files import file_digest
+from saferoutes.core.runs import open_run
+from saferoutes.flows.scores import HeldBackError
+from support.towns import grid_xml, lat_lon
+
+pytestmark = pytest.mark.usefixtures("prefect_server")
+
+
+def test_a_run_publishes_tables_a_manifest_and_a_summary(town):
+    town.put_incidents("incidents/later.csv", [("2025-05-02", 300, 0)])
+    town.file.write_text(
+        town.file.read_text() + '[streets]\nextract_url = "http://me:pw1@127.0.0.1/a?key=k1"'
+    )
+    folder = town.score()
+    run = open_run(town.workspace.latest)
+    assert run.folder == folder and not list(folder.glob(".*"))
+    edges = gpd.read_parquet(folder / "edges.parquet")
+    assert edges.crs.to_epsg() == 4326 and len(edges) == 80
+    assert sorted(edges.nsmallest(2, "score").u) == [1, 2]
+    rejected = pd.read_parquet(folder / "rejected.parquet")
+    assert rejected.to_numpy().tolist() == [
+        ["incidents", "incidents/a.csv", 3, "outside the city"],
+        ["incidents", "incidents/later.csv", 2, "dated after the run's as-of time"],
+    ]
+    incidents = run.manifest["sources"]["incidents"]
+    assert [incidents[key] for key in ("status", "read", "used", "rejected")] == ["ok", 3, 1, 2]
+    assert run.manifest["sources"]["news"]["status"] == "absent"
+    assert run.manifest["inputs"]["osm/town.osm"] == file_digest(town.workspace.inputs / "osm/town.osm")
+    assert run.manifest["settings"]["streets"]["extract_url"] == "http://127.0.0.1/a"
+    assert "incidents  ok" in Artifact.get("scores-summary").data
+
+
+def test_the_report_and_explain_name_a_new_crime_and_old_runs_go(town, capsys):
+    first = town.score()
+    town.score()
+    town.put_incidents("incidents/b.csv", [("2025-04-30", 700, 800)])
+    report = (town.score() / "report.html").read_text()
+    assert "Row 4" in report and "(1 more)" in report and "outside the city" in report
+    assert not first.exists() and len(list(first.parent.iterdir())) == 2
+
+    capsys.readouterr()
+    assert main(["explain", *town.words, "{},{}".format(*lat_lon(700, 795)), "--json"]) == 0
+    explained = json.loads(capsys.readouterr().out)
+    (reason,) = explained["reasons"]
+    assert (explained["name"], reason["kind"], reason["observed_at"][:10]) == (
+        "Row 4",
+        "robbery",
+        "2025-04-30",
+    )
+    assert 8 + reason["delta"] == pytest.approx(explained["score"])
+    assert main(["explain", *town.words, "--edge", str(explained["edge_id"])]) == 0
+    assert "robbery (incidents, 2025-04-30)" in capsys.readouterr().out
+    assert main(["explain", *town.words, "--edge", "5"]) == 1
+    assert "no edge 5" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("fault", ["vanished", "moved", "none now"])
+def test_a_run_that_looks_broken_is_kept_but_not_published(town, fault):
+    good = town.score()
+    if fault == "vanished":
+        town.put("osm/town.osm", grid_xml(3))
+    elif fault == "moved":
+        town.put_incidents(
+            "incidents/b.csv", [("2025-04-01", x, y) for x in range(0, 801, 100) for y in range(0, 801, 100)]
+        )
+    else:
+        town.put("incidents/a.csv", "<html>Service unavailable</html>")
+    with pytest.raises(HeldBackError, match=f"{fault}.*--force") as held:
+        town.score()
+    assert town.workspace.latest.resolve() == good
+    assert fault in open_run(held.value.folder).manifest["held_back"][0]
+    assert town.score(force=True) == town.workspace.latest.resolve() != good
+
+
+def test_bad_and_empty_files_are_listed_and_stop_nothing(town, capsys):
+    town.put("osm/cut.osm.pbf", b"\0\0\0\x0d\n\tOSMHeader\x18\x7f")
+    town.put("police/stations.csv", "")
+    town.put("places/names.csv", "what,where\na,b\n")
+    town.put("boundary/outline.geojson", '{"type": "Feature')
+    assert main(["scores", *town.words, "--offline"]) == 0
+    printed = capsys.readouterr().out
+    for fault in (
+        "osm/cut.osm.pbf is damaged",
+        "places/names.csv has no column",
+        "boundary/outline.geojson is no",
+    ):
+        assert fault in printed
+    assert open_run(town.workspace.latest).manifest["sources"]["incidents"]["used"] == 1
+
+
+def test_without_streets_the_ways_on_are_named(town):
+    shutil.rmtree(town.workspace.inputs / "osm")
+    with pytest.raises(InputError, match=r"no street file in .*osm.*--city sample"):
+        town.score()
+    assert not any(town.workspace.store.runs.iterdir())
