@@ -1,0 +1,85 @@
+"""Serve the map and the HTTP API for a city's latest run.
+
+It moves to each newly published run by itself. The sample town is scored first if it has no run.
+"""
+
+import argparse
+import re
+from typing import TYPE_CHECKING
+
+from ..options import add_city
+
+if TYPE_CHECKING:
+    from ...core.workspace import Workspace
+
+EXAMPLE = "saferoutes serve --city sample --port 8000"
+
+_TILE_URL = re.compile(r"https?://(\{s\}\.)?[A-Za-z0-9.-]+(:\d+)?/\S*")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_city(parser)
+    add = parser.add_argument
+    add("--port", type=_port, default=8000, help="0 takes any free one (default: 8000)")
+    add("--host", default="127.0.0.1", help="0.0.0.0 lets other devices in (default: 127.0.0.1)")
+    add("--background", type=_tile_url, metavar="URL", help="map tiles to offer, as .../{z}/{x}/{y}.png")
+    add("--background-credit", default="", metavar="TEXT", help="the credit that their provider asks for")
+
+
+def _port(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
+def _tile_url(text: str) -> str:
+    if not (_TILE_URL.fullmatch(text) and {*"xyz"} <= {*re.findall(r"\{(.*?)\}", text)} <= {*"xyzsr"}):
+        raise argparse.ArgumentTypeError("give an http(s) address with {z}, {x} and {y} in it")
+    return text
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from ...core.progress import step
+    from ...core.workspace import Workspace
+
+    workspace = Workspace.open(arguments.city, arguments.data)
+
+    from ...routing import ALGORITHMS
+    from ..web.edition import Editions
+    from ..web.replies import Background
+    from ..web.server import address_of, create_app, listen, serve
+
+    with listen(arguments.host, arguments.port) as listener:
+        _make_sure_of_a_run(arguments, workspace)
+        with step(f"Loading {workspace.city.title}"):
+            editions = Editions(workspace.latest)
+        with step("Preparing the searches (a minute or two the first time)"):
+            editions.current.rehearse(ALGORITHMS)
+        background = arguments.background and Background(
+            url=arguments.background, credit=arguments.background_credit
+        )
+        app = create_app(editions, background)
+        about = editions.current.run.manifest
+        title = about["title"] + (" (FICTIONAL: invented data)" if about["fictional"] else "")
+        print(f"{title} is ready at {address_of(listener)} (Ctrl-C stops it)", flush=True)
+        serve(app, listener)
+
+
+def _make_sure_of_a_run(arguments: argparse.Namespace, workspace: "Workspace") -> None:
+    from ...core.errors import RunError
+    from ...core.progress import note
+
+    if workspace.latest.exists():
+        return
+    if not workspace.city.fictional:
+        raise RunError(
+            f"{workspace.city.title} has no published run in {workspace.root}. Make one with `saferoutes "
+            f"scores --city {arguments.city}`, or name the folder that holds it with --data."
+        )
+    note(f"{workspace.city.title} has no run yet, so it is scored first.")
+    from ...flows.session import prefect_session
+
+    with prefect_session():
+        from ...flows.scores import scores
+
+        scores(arguments.city, str(arguments.data))

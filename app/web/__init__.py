@@ -1,0 +1,1 @@
+"""The HTTP API and the map page. docs/api.md and docs/web.md are the manuals."""

@@ -1,0 +1,158 @@
+"""Answering each query from one edition. These block, so the API runs them in threads."""
+
+from dataclasses import asdict
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+
+import numpy as np
+
+from ...routing import Route
+from ..trips import Location, Trip, Wishes, compare, figures
+from . import limits, replies
+from .edition import Edition
+from .queries import NearestQuery, OptionsQuery, PlacesQuery, RouteQuery, TimedQuery
+from .refusals import RefusedError, blaming
+
+OPTION_DETOURS = (0.02, 0.05, 0.1, 0.2, 0.5)
+DEGREE_DECIMALS = 6
+
+
+class _Found(NamedTuple):
+    role: str
+    route: Route
+    detour_percent: float
+    search_s: float | None
+
+
+def route(edition: Edition, query: RouteQuery) -> replies.Routes:
+    start, end = _ends(edition, query)
+    night = _is_night(edition, query)
+    if query.algorithm not in limits.QUICK_ALGORITHMS:
+        _check_slow_search(edition, query, start, end)
+    wishes = Wishes(
+        query.detour / 100, query.mode, night, query.aim, algorithm=query.algorithm, effort=query.effort
+    )
+    with blaming(None):
+        trip = edition.planner.plan(start, end, wishes)
+    return _routes(edition, trip, night, [_Found("route", trip.route, query.detour, trip.route_s)])
+
+
+def options(edition: Edition, query: OptionsQuery) -> replies.Routes:
+    start, end = _ends(edition, query)
+    night = _is_night(edition, query)
+    with blaming(None):
+        trip = edition.planner.plan(start, end, Wishes(0, query.mode, night, query.aim), OPTION_DETOURS)
+    found = [
+        _Found("option", option, round(detour * 100), None)
+        for detour, option in trip.options.items()
+        if option.edge_ids != trip.shortest.edge_ids
+    ]
+    return _routes(edition, trip, night, found)
+
+
+def places(edition: Edition, query: PlacesQuery) -> replies.Places:
+    geocoder = edition.planner.geocoder
+    # A misspelt name, or one with its locality, is the beginning of none.
+    found = geocoder.suggest(query.q, query.limit) or filter(None, [geocoder.locate(query.q)])
+    features = [
+        {
+            "geometry": {"coordinates": np.round([place.lon, place.lat], DEGREE_DECIMALS).tolist()},
+            "properties": asdict(place),
+        }
+        for place in found
+    ]
+    return replies.Places.model_validate(edition.stamp | {"features": features})
+
+
+def nearest_street(edition: Edition, query: NearestQuery) -> replies.Street:
+    edge_id = edition.atlas.streets.nearest(query.lat, query.lon, query.within_m)
+    if edge_id is None:
+        raise RefusedError("within_m", "not_found", f"No street lies within {query.within_m:g} m of there.")
+    return street(edition, edge_id, query)
+
+
+def street(edition: Edition, edge_id: int, query: TimedQuery) -> replies.Street:
+    night = _is_night(edition, query)
+    with blaming("edge_id"):
+        explanation = edition.explainer.edge(edge_id, night=night)
+    line = edition.atlas.streets.line_of(edge_id)
+    (rule_score,), _ = edition.atlas.streets.rule_scores_and_coverages([edge_id])
+    # `Reason` has no field for the fact's place: that is scraped text, which might name a person.
+    reasons = [asdict(reason) | {"url": web_link(reason.url)} for reason in explanation.reasons]
+    properties = asdict(explanation) | {"night": night, "rule_score": rule_score, "reasons": reasons}
+    feature = {"geometry": {"coordinates": line.tolist()}, "properties": properties}
+    return replies.Street.model_validate(edition.stamp | feature)
+
+
+def web_link(url: str | None) -> str | None:
+    """`url` if it is a plain http or https address, with no password and nothing that browsers drop."""
+    if not url or not url.isprintable() or "\\" in url:
+        return None
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return None
+    is_plain = url.lower().startswith(("http://", "https://")) and parts.hostname and "@" not in parts.netloc
+    return url if is_plain else None
+
+
+def _is_night(edition: Edition, query: TimedQuery) -> bool:
+    with blaming("at"):
+        return edition.planner.is_night(query.at)
+
+
+def _ends(edition: Edition, query: OptionsQuery) -> tuple[Location, Location]:
+    if query.mode not in edition.modes:
+        raise RefusedError("mode", "no_route", f"The map has no street on which to {query.mode}.")
+    with blaming("from"):
+        start = edition.planner.locate(query.start, query.mode)
+    with blaming("to"):
+        return start, edition.planner.locate(query.end, query.mode)
+
+
+def _check_slow_search(edition: Edition, query: RouteQuery, start: Location, end: Location) -> None:
+    """A compiled search cannot be interrupted, so one that might take long is never begun."""
+    if query.detour > limits.SLOW_DETOUR_PERCENT:
+        cause = f"{query.algorithm} takes a detour of up to {limits.SLOW_DETOUR_PERCENT:g}%."
+        raise RefusedError("detour", "over_limit", f"{cause} Lower it, or use safest.")
+    with blaming(None):
+        shortest = edition.planner.plan(start, end, Wishes(mode=query.mode, algorithm="shortest")).shortest
+    if shortest.length_m > limits.SLOW_TRIP_M or len(shortest.edge_ids) > limits.SLOW_TRIP_EDGES:
+        raise RefusedError(
+            "algorithm",
+            "over_limit",
+            f"{query.algorithm} takes trips of up to {limits.SLOW_TRIP_M / 1000:g} km and "
+            f"{limits.SLOW_TRIP_EDGES} street segments; this one has {shortest.length_m / 1000:.1f} km and "
+            f"{len(shortest.edge_ids)}. Use safest, or the command `saferoutes route`.",
+        )
+
+
+def _routes(edition: Edition, trip: Trip, night: bool, others: list[_Found]) -> replies.Routes:
+    ends = {
+        role: {"lat": place.lat, "lon": place.lon, "name": place.name, "gap_m": place.spot.gap_m}
+        for role, place in (("start", trip.start), ("end", trip.end))
+    }
+    shortest = _Found("shortest", trip.shortest, 0, trip.shortest_s)
+    features = [_feature(edition, found, trip.shortest) for found in (shortest, *others)]
+    return replies.Routes.model_validate(edition.stamp | ends | {"night": night, "features": features})
+
+
+def _feature(edition: Edition, found: _Found, shortest: Route) -> dict[str, Any]:
+    role, route, detour, search_s = found
+    rule_scores, coverages = edition.atlas.streets.rule_scores_and_coverages(route.edge_ids)
+    sizes = np.array([len(line) - 1 for line in route.edge_lines()], int)
+    properties = figures(route) | {
+        "role": role,
+        "detour": detour,
+        "comparison": compare(route, shortest),
+        "search_ms": None if search_s is None else round(search_s * 1000, 2),
+        "edge_scores": route.edge_scores.round(2).tolist(),
+        "edge_rule_scores": rule_scores.tolist(),
+        "edge_coverages": coverages.tolist(),
+        "edge_starts": (np.cumsum(sizes) - sizes).tolist(),
+        "directions": [vars(step) for step in route.directions()],
+    }
+    return {
+        "geometry": {"coordinates": route.line().round(DEGREE_DECIMALS).tolist()},
+        "properties": properties,
+    }

@@ -1,0 +1,105 @@
+"""The HTTP API: its addresses, and the lane in which each is answered."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Header, Path, Query, Response
+from pydantic import BaseModel
+
+from ...routing import ALGORITHMS
+from ..trips import THIN_COVERAGE
+from . import answers, limits, replies
+from .edition import Editions
+from .lanes import Lanes
+from .queries import NearestQuery, OptionsQuery, PlacesQuery, RouteQuery, TimedQuery
+from .refusals import Faults, RefusedError
+from .tiles import MOST_ZOOM
+
+MVT = "application/vnd.mapbox-vector-tile"
+_REFUSALS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": Faults, "description": "The request cannot be answered as it stands."},
+    503: {"model": Faults, "description": "Too many requests of this kind are waiting."},
+}
+
+
+def create_router(editions: Editions, background: replies.Background | None) -> APIRouter:
+    router = APIRouter(
+        prefix="/api", responses=_REFUSALS, generate_unique_id_function=lambda route: route.name
+    )
+    lanes = Lanes()
+
+    @router.get("/route", response_model=replies.Routes)
+    async def route(query: Annotated[RouteQuery, Query()]) -> Response:
+        """The shortest route, and the best one within the detour."""
+        lane = lanes.routes if query.algorithm in limits.QUICK_ALGORITHMS else lanes.slow_routes
+        return _private(await lane.run(answers.route, editions.current, query))
+
+    @router.get("/options", response_model=replies.Routes)
+    async def options(query: Annotated[OptionsQuery, Query()]) -> Response:
+        """The shortest route, and the distinct best ones at detours of 2, 5, 10, 20 and 50%."""
+        return _private(await lanes.options.run(answers.options, editions.current, query))
+
+    @router.get("/places", response_model=replies.Places)
+    async def places(query: Annotated[PlacesQuery, Query()]) -> Response:
+        """Places by name, the best known first."""
+        return _private(await lanes.lookups.run(answers.places, editions.current, query))
+
+    @router.get("/edges/nearest", response_model=replies.Street)
+    async def nearest_edge(query: Annotated[NearestQuery, Query()]) -> Response:
+        """Why the street nearest to a point has its score."""
+        return _private(await lanes.lookups.run(answers.nearest_street, editions.current, query))
+
+    @router.get("/edges/{edge_id}", response_model=replies.Street)
+    async def edge(
+        edge_id: Annotated[int, Path(ge=0, lt=2**63)], query: Annotated[TimedQuery, Query()]
+    ) -> Response:
+        """Why an edge has its score."""
+        return _private(await lanes.lookups.run(answers.street, editions.current, edge_id, query))
+
+    @router.get("/tiles/{z}/{x}/{y}.mvt", response_class=Response, responses={200: {"content": {MVT: {}}}})
+    async def tile(
+        z: Annotated[int, Path(ge=0, le=MOST_ZOOM)],
+        x: Annotated[int, Path(ge=0)],
+        y: Annotated[int, Path(ge=0)],
+        if_none_match: Annotated[str, Header(include_in_schema=False)] = "",
+    ) -> Response:
+        """A Mapbox Vector Tile with the layers land, streets, street_names and places."""
+        if max(x, y) >= 2**z:
+            field = "x" if x >= y else "y"
+            raise RefusedError(field, "invalid", f"{field} should be less than {2**z} at zoom {z}.")
+        edition = editions.current
+        headers = {"ETag": f'W/"{edition.fingerprint}"'}
+        if if_none_match == headers["ETag"]:
+            return Response(status_code=304, headers=headers)
+        return Response(await lanes.tiles.run(edition.atlas.tile, z, x, y), headers=headers, media_type=MVT)
+
+    @router.get("/city")
+    async def city() -> replies.City:
+        """The city, its data and this server's limits."""
+        edition = editions.current
+        manifest = edition.run.manifest
+        return replies.City(
+            **edition.stamp,
+            title=manifest["title"],
+            timezone=manifest["timezone"],
+            bbox=edition.atlas.bounds,
+            night=edition.planner.is_night(),
+            modes=edition.modes,
+            algorithms=list(ALGORITHMS),
+            sources={name: source["used"] for name, source in manifest["sources"].items()},
+            thin_coverage=THIN_COVERAGE,
+            limits=limits.STATED,
+            background=background,
+        )
+
+    @router.get("/health")
+    async def health() -> replies.Health:
+        """Which run is being served."""
+        return replies.Health(**editions.current.stamp, status="stale" if editions.is_stale else "ok")
+
+    return router
+
+
+def _private(reply: BaseModel) -> Response:
+    """Where someone goes is kept in no cache."""
+    content = reply.model_dump_json(by_alias=True)
+    return Response(content, headers={"Cache-Control": "no-store"}, media_type="application/json")

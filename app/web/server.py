@@ -1,0 +1,106 @@
+"""The application, and serving it."""
+
+import errno
+import socket
+import sys
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import uvicorn
+from fastapi import FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from xstatic.pkg import leaflet
+
+from ...core.errors import InputError
+from . import refusals
+from .api import create_router
+from .edition import Editions
+from .guard import Guard
+from .replies import Background
+
+STATIC = Path(__file__).parent / "static"
+DESCRIPTION = (
+    "Routes and street scores, 0 (least safe) to 15. Scores are estimates from reports. "
+    "Streets © OpenStreetMap contributors, ODbL."
+)
+# Python's default of 5 ms is paid at each NumPy call of a request while another thread loads a run.
+SWITCH_THREADS_S = 0.0005
+
+
+def create_app(editions: Editions, background: Background | None = None) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with editions.following():
+            yield
+
+    app = FastAPI(
+        title="saferoutes",
+        version=version("saferoutes"),
+        description=DESCRIPTION,
+        lifespan=lifespan,
+        # FastAPI's documentation pages load their scripts from the internet.
+        docs_url=None,
+        redoc_url=None,
+    )
+    refusals.install(app)
+    app.include_router(create_router(editions, background))
+
+    @app.get("/", include_in_schema=False)
+    async def page() -> FileResponse:
+        return FileResponse(STATIC / "index.html")
+
+    app.mount("/static", StaticFiles(directory=STATIC))
+    app.mount("/leaflet", StaticFiles(directory=leaflet.BASE_DIR))
+    app.add_middleware(GZipMiddleware, compresslevel=3)
+    app.add_middleware(Guard, image_source=_origin(background.url) if background else "")
+    return app
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port. It is done first, so that a taken one is reported before a long start."""
+    try:
+        family, kind, protocol, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        # asyncio turns off Nagle's 40 ms wait only on sockets that name their protocol.
+        listener = socket.socket(family, kind, protocol)
+        try:
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            listener.bind(address)
+            listener.listen()
+        except OSError:
+            listener.close()
+            raise
+    except (OSError, UnicodeError) as error:
+        is_taken = getattr(error, "errno", None) == errno.EADDRINUSE
+        cause = "the port is in use" if is_taken else getattr(error, "strerror", error)
+        cure = "Choose another with --port." if is_taken else "Check --host and --port."
+        raise InputError(f"Cannot listen on {host}:{port}: {cause}. {cure}") from None
+    return listener
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def create_server(app: FastAPI) -> uvicorn.Server:
+    # No access log: every address holds a position, a tile's too.
+    config = uvicorn.Config(
+        app, access_log=False, log_level="error", server_header=False, ws="none", timeout_graceful_shutdown=5
+    )
+    return uvicorn.Server(config)
+
+
+def serve(app: FastAPI, listener: socket.socket) -> None:
+    """Answer requests until interrupted."""
+    sys.setswitchinterval(SWITCH_THREADS_S)
+    create_server(app).run([listener])
+
+
+def _origin(tile_url: str) -> str:
+    parts = urlsplit(tile_url)
+    return f"{parts.scheme}://{parts.netloc.replace('{s}', '*')}"

@@ -1,0 +1,91 @@
+// Scores as colours. Red to blue through grey, which all common kinds of colour blindness can tell apart.
+
+const STOPS = [0, 3.5, 6.5, 8, 9.5, 12, 15];
+const THEMES = {
+  day: {
+    ramp: ["#8f0f26", "#d93a26", "#f5a03c", "#aeb2b5", "#5db0d6", "#1f6fc0", "#12357f"],
+    levels: ["#b3182b", "#f29a38", "#7db9dc", "#174f9e"],
+    land: { water: "#cfe1ee", green: "#e0ead7", built: "#edebe5" },
+    casing: "#17212e",
+    lesserCasing: "#66717f",
+    core: "#ffffff",
+  },
+  night: {
+    ramp: ["#ff3355", "#ff6a45", "#dba153", "#667080", "#3f9cc9", "#62b6ff", "#c4e3ff"],
+    levels: ["#ff4560", "#e8b05a", "#3585b5", "#b5dcff"],
+    land: { water: "#14283d", green: "#18261f", built: "#1b222d" },
+    casing: "#ffffff",
+    lesserCasing: "#8d98a8",
+    core: "#161c26",
+  },
+};
+
+// The thesis's views show its rule of fixed steps, by which any reported crime makes a street 0.
+export const VIEWS = {
+  continuous: { title: "Graded score", detail: "The score that routes follow" },
+  four: {
+    title: "Four levels",
+    detail: "By the thesis’s fixed-step rule",
+    levels: [
+      { upTo: 0, colour: 0, label: "0" },
+      { upTo: 5, colour: 1, label: "1–5" },
+      { upTo: 10, colour: 2, label: "6–10" },
+      { upTo: Infinity, colour: 3, label: "11–15" },
+    ],
+  },
+  two: {
+    title: "Two levels",
+    detail: "Zero or not, by the same rule",
+    levels: [
+      { upTo: 0, colour: 0, label: "Score 0: unsafe" },
+      { upTo: Infinity, colour: 2, label: "Above 0" },
+    ],
+  },
+};
+
+const channels = (hex) => [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16));
+
+/** How the map is painted for one view and one time of day. */
+export class Palette {
+  #graded = new Map();
+
+  constructor({ view, at }, thinCoverage) {
+    Object.assign(this, THEMES[at], { view: VIEWS[view], isNight: at === "night", thinCoverage });
+  }
+
+  isThin(coverage) {
+    return coverage < this.thinCoverage;
+  }
+
+  /** A street's colour in this view. */
+  colour(score, ruleScore) {
+    const level = this.view.levels?.find(({ upTo }) => ruleScore <= upTo);
+    return level ? this.levels[level.colour] : this.graded(score);
+  }
+
+  /** In quarter points, so that a tile has few colours to draw. */
+  graded(score) {
+    const rounded = Math.round(score * 4) / 4;
+    if (!this.#graded.has(rounded)) this.#graded.set(rounded, `rgb(${this.#mix(rounded)})`);
+    return this.#graded.get(rounded);
+  }
+
+  /** The style of a score written on its own colour. */
+  badge(score) {
+    const [red, green, blue] = this.#mix(score).map((value) => (value / 255) ** 2.2);
+    const isLight = 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.18;
+    return { background: `rgb(${this.#mix(score)})`, color: isLight ? "#000" : "#fff" };
+  }
+
+  get gradient() {
+    const stops = STOPS.map((score, index) => `${this.ramp[index]} ${(100 * score) / STOPS.at(-1)}%`);
+    return `linear-gradient(90deg, ${stops})`;
+  }
+
+  #mix(score) {
+    const upper = Math.max(STOPS.findIndex((stop) => stop >= score), 1);
+    const share = (score - STOPS[upper - 1]) / (STOPS[upper] - STOPS[upper - 1]);
+    const [low, high] = [channels(this.ramp[upper - 1]), channels(this.ramp[upper])];
+    return low.map((value, index) => Math.round(value + share * (high[index] - value)));
+  }
+}

@@ -1,0 +1,113 @@
+// Names of streets and places, set out over all tiles at once so that none is cut off, overlaps another,
+// or lies under a route.
+
+import { element } from "./dom.js";
+import { TILE_PX } from "./streets.js";
+
+const FAMILY = getComputedStyle(document.body).fontFamily;
+// `clearance` is the room, in pixels, that a name keeps around its middle line.
+const STYLES = {
+  locality: { font: `500 12.5px ${FAMILY}`, clearance: 20 },
+  area: { font: `italic 11px ${FAMILY}`, clearance: 20 },
+  street: { font: `11.5px ${FAMILY}`, clearance: 8 },
+  spot: { font: `11px ${FAMILY}`, clearance: 20 },
+};
+const LONGEST_NAME = 28;
+const NAMESAKES_APART_PX = 280;
+const BESIDE_STREET_PX = 12;
+const OFF_ROUTE_PX = 8.5;
+const FIRST_CLOSE_ZOOM = 14;
+const ruler = document.createElement("canvas").getContext("2d");
+
+function candidate(name, style, more) {
+  const text = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1).trimEnd()}…` : name;
+  ruler.font = STYLES[style].font;
+  return { text, style, angle: 0, kind: "", width: ruler.measureText(text).width, ...more };
+}
+
+/** `scale` turns the tile's pixels into the map's, which may rest between two zooms. */
+function* candidatesOf({ coords, data }, scale) {
+  const pixel = (points, at) =>
+    L.point(coords.x + points[at], coords.y + points[at + 1]).multiplyBy(TILE_PX * scale);
+  const isClose = coords.z >= FIRST_CLOSE_ZOOM;
+  for (const { name, kind, rank, points } of data.places) {
+    // From afar, a station stands for its neighbourhood.
+    const style = kind in STYLES ? kind : isClose ? "spot" : "locality";
+    yield candidate(name, style, { kind, precedence: rank, centre: pixel(points, 0) });
+  }
+  for (const { name, rank, points } of isClose ? data.street_names : []) {
+    const [start, end] = [pixel(points, 0), pixel(points, 2)];
+    const angle = Math.atan((end.y - start.y) / (end.x - start.x)) || 0;
+    // Beside the street, since on it the name would hide the colour.
+    const aside = L.point(Math.sin(angle), -Math.cos(angle)).multiplyBy(BESIDE_STREET_PX);
+    const centre = start.add(end).divideBy(2).add(aside);
+    const label = candidate(name, "street", { precedence: 1.5 + rank / 2, centre, angle });
+    if (label.width <= start.distanceTo(end) + 8) yield label;
+  }
+}
+
+/** Points along the text, which stand for the room that it takes at any angle. */
+function footprint({ centre, angle, width, style }) {
+  const [first, length] = style === "spot" ? [0, width + 7] : [-width / 2, width];
+  const count = Math.ceil(length / 14) || 1;
+  return Array.from({ length: count + 1 }, (_, index) => {
+    const along = first + (index * length) / count;
+    return centre.add([along * Math.cos(angle), along * Math.sin(angle)]);
+  });
+}
+
+function clash(one, other) {
+  const apart = one.centre.distanceTo(other.centre);
+  if (one.text === other.text && apart < NAMESAKES_APART_PX) return true;
+  const least = STYLES[one.style].clearance + STYLES[other.style].clearance;
+  if (apart > one.width + other.width + least) return false;
+  return one.footprint.some((point) => other.footprint.some((near) => point.distanceTo(near) < least));
+}
+
+function isUnder(label, lines) {
+  const touches = (start, end) =>
+    L.LineUtil.pointToSegmentDistance(label.centre, start, end) < label.width + OFF_ROUTE_PX &&
+    label.footprint.some((point) => L.LineUtil.pointToSegmentDistance(point, start, end) < OFF_ROUTE_PX);
+  return lines.some((line) => line.some((end, at) => at > 0 && touches(line[at - 1], end)));
+}
+
+export function addLabels(map, streets) {
+  const pane = "labels";
+  map.createPane(pane).style.zIndex = 350; // over the tiles, under the routes
+  map.getPane(pane).ariaHidden = "true";
+  let shown = new Map();
+  let routes = [];
+
+  function draw({ text, style, kind, centre, angle }) {
+    const look = { font: STYLES[style].font, rotate: `${angle}rad` };
+    const html = element("span", { className: style === "spot" ? `spot ${kind}` : style, style: look }, text);
+    const icon = L.divIcon({ html, className: "label", iconSize: [0, 0] });
+    return L.marker(map.unproject(centre), { icon, pane, interactive: false, keyboard: false }).addTo(map);
+  }
+
+  function setOut() {
+    const tiles = streets.loaded(Math.round(map.getZoom()));
+    if (!tiles.length) return;
+    const area = map.getPixelBounds().pad(0.15);
+    const lines = routes.map((line) => L.LineUtil.simplify(line.map((point) => map.project(point)), 2));
+    const labels = tiles
+      .flatMap((tile) => [...candidatesOf(tile, map.getZoomScale(map.getZoom(), tile.coords.z))])
+      .filter(({ centre }) => area.contains(centre))
+      .map((label) => ({ ...label, key: `${label.text}${label.centre}`, footprint: footprint(label) }));
+    // A name that is already showing keeps its place, so that panning does not shuffle them.
+    labels.sort((one, other) => shown.has(other.key) - shown.has(one.key) || one.precedence - other.precedence);
+    const placed = [];
+    for (const label of labels) {
+      if (!placed.some((other) => clash(label, other)) && !isUnder(label, lines)) placed.push(label);
+    }
+    const before = shown;
+    shown = new Map(placed.map((label) => [label.key, before.get(label.key) ?? draw(label)]));
+    for (const [key, marker] of before) if (!shown.has(key)) marker.remove();
+  }
+
+  streets.on("load", setOut);
+  map.on("moveend routes", ({ lines }) => {
+    routes = lines ?? routes;
+    if (!streets.isLoading()) setOut();
+  });
+}

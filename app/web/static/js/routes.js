@@ -1,0 +1,125 @@
+// The routes on the map, each coloured by the scores of its streets.
+
+import { element } from "./dom.js";
+
+const WIDTHS = { chosen: { casing: 10, core: 6.5 }, other: { casing: 8, core: 5 } };
+const TAG_SAMPLES = 60;
+const TAG_OFFSET_PX = 10;
+
+const lineOf = (route) => L.GeoJSON.coordsToLatLngs(route.geometry.coordinates);
+
+/** Runs of edges that look alike, each with its points. */
+function stretchesOf(route, palette) {
+  const line = lineOf(route);
+  const { edge_starts: starts, edge_scores, edge_rule_scores, edge_coverages } = route.properties;
+  const stretches = [];
+  starts.forEach((start, edge) => {
+    const colour = palette.colour(edge_scores[edge], edge_rule_scores[edge]);
+    const isThin = palette.isThin(edge_coverages[edge]);
+    const points = line.slice(start, (starts[edge + 1] ?? line.length) + 1);
+    const last = stretches.at(-1);
+    if (last?.colour === colour && last.isThin === isThin) last.points.push(...points.slice(1));
+    else stretches.push({ colour, isThin, points });
+  });
+  for (const stretch of stretches) {
+    stretch.metres = stretch.points.reduce((sum, point, at, all) => sum + point.distanceTo(all[at - 1] ?? point), 0);
+  }
+  return stretches;
+}
+
+/** The share of a route's length about which little is known. */
+export function thinShare(route, palette) {
+  const thin = stretchesOf(route, palette).filter(({ isThin }) => isThin);
+  return Math.min(thin.reduce((sum, { metres }) => sum + metres, 0) / route.properties.length_m || 0, 1);
+}
+
+/** The route's colours from start to end, as a CSS background. */
+export function profile(route, palette) {
+  const stretches = stretchesOf(route, palette);
+  const total = stretches.reduce((sum, { metres }) => sum + metres, 0);
+  let passed = 0;
+  const stops = stretches.map(({ colour, metres }) => `${colour} 0 ${(100 * (passed += metres)) / total}%`);
+  return total ? `linear-gradient(90deg, ${stops})` : "none";
+}
+
+/** Where `line` lies farthest from `other`, and the way that leads farther still. */
+function partingOf(line, other) {
+  const sampled = (points) => points.filter((_, at) => at % Math.ceil(points.length / TAG_SAMPLES) === 0);
+  const gaps = sampled(line).map((point) => {
+    const nearest = other.reduce((best, next) => (point.distanceTo(next) < point.distanceTo(best) ? next : best));
+    return { point, metres: point.distanceTo(nearest), angle: Math.atan2(nearest.lat - point.lat, point.lng - nearest.lng) };
+  });
+  return gaps.reduce((best, next) => (next.metres > best.metres ? next : best));
+}
+
+export class RouteLayer {
+  #group = L.featureGroup();
+
+  constructor(map, onChoose) {
+    this.map = map;
+    this.onChoose = onChoose;
+    map.createPane("routes").style.zIndex = 380; // over the names, under a highlighted street
+    this.#group.addTo(map);
+  }
+
+  get bounds() {
+    return this.#group.getBounds();
+  }
+
+  clear() {
+    this.#group.clearLayers();
+    this.map.getContainer().classList.remove("has-routes");
+    this.map.fire("routes", { lines: [] });
+  }
+
+  show(trip, palette) {
+    this.#group.clearLayers();
+    this.map.getContainer().classList.add("has-routes");
+    const ends = [trip.from, trip.to].map(({ lat, lon }) => [L.latLng(lat, lon), L.latLng(lat, lon)]);
+    this.map.fire("routes", { lines: [...trip.routes.map(lineOf), ...ends] });
+    const other = trip.routes.find((route) => route !== trip.chosen);
+    if (other) this.#draw(other, palette, false);
+    this.#draw(trip.chosen, palette, true);
+    const line = lineOf(trip.chosen);
+    for (const [end, point] of [[trip.from, line[0]], [trip.to, line.at(-1)]]) {
+      this.#line([[end.lat, end.lon], point], { color: palette.lesserCasing, weight: 4, dashArray: "0 8" });
+    }
+    if (other) {
+      this.#tag(other, trip.chosen, false);
+      this.#tag(trip.chosen, other, true);
+    }
+  }
+
+  #line(points, style) {
+    return L.polyline(points, { pane: "routes", interactive: false, ...style }).addTo(this.#group);
+  }
+
+  #draw(route, palette, isChosen) {
+    const { casing, core } = WIDTHS[isChosen ? "chosen" : "other"];
+    const className = `route ${route.properties.role}`;
+    this.#line(lineOf(route), { color: isChosen ? palette.casing : palette.lesserCasing, weight: casing, className });
+    const stretches = stretchesOf(route, palette);
+    for (const { colour, points } of stretches) this.#line(points, { color: colour, weight: core });
+    // One line for all that is thinly known in a row, so that its dashes run evenly.
+    const thinRuns = [];
+    stretches.forEach(({ isThin, points }, at) => {
+      if (isThin && stretches[at - 1]?.isThin) thinRuns.at(-1).push(...points);
+      else if (isThin) thinRuns.push([...points]);
+    });
+    this.#line(thinRuns, { color: palette.core, weight: core / 3.5, dashArray: "3 6" });
+  }
+
+  #tag(route, other, isChosen) {
+    const { point, angle } = partingOf(lineOf(route), lineOf(other));
+    const [across, down] = [Math.cos(angle), Math.sin(angle)];
+    const shift = (share) => `calc(${50 * (share - 1)}% + ${TAG_OFFSET_PX * share}px)`;
+    const html = element(
+      "span",
+      { className: isChosen ? "chosen" : "", style: { translate: `${shift(across)} ${shift(down)}` } },
+      route.title,
+    );
+    L.marker(point, { icon: L.divIcon({ html, className: "tag", iconSize: [0, 0] }), keyboard: false })
+      .on("click", () => this.onChoose(route))
+      .addTo(this.#group);
+  }
+}

@@ -1,0 +1,125 @@
+// The city's streets, painted from vector tiles. A change of view repaints them without the network.
+
+import { readTile } from "./mvt.js";
+
+export const TILE_PX = 512;
+// Line widths in pixels, from main roads to paths, at every second zoom from 10.
+const WIDTHS = [
+  [1.5, 1, 0.5, 0.4],
+  [2.2, 1.5, 0.8, 0.6],
+  [3.6, 2.7, 1.5, 1],
+  [6, 4.8, 3, 1.8],
+  [10, 8, 6, 3.5],
+];
+const RETRY_MS = 2000;
+
+function lineWidth(rank, zoom) {
+  const step = Math.min(Math.max((zoom - 10) / 2, 0), WIDTHS.length - 1);
+  return (WIDTHS[Math.floor(step)][rank] + WIDTHS[Math.ceil(step)][rank]) / 2;
+}
+
+function trace(path, points) {
+  path.moveTo(points[0] * TILE_PX, points[1] * TILE_PX);
+  for (let at = 2; at < points.length; at += 2) path.lineTo(points[at] * TILE_PX, points[at + 1] * TILE_PX);
+}
+
+function paintLand(pen, areas, palette) {
+  for (const { cover, points } of areas) {
+    pen.beginPath();
+    trace(pen, points);
+    pen.fillStyle = palette.land[cover];
+    pen.fill();
+  }
+}
+
+/** Streets that look alike are drawn in one stroke. */
+function strokesOf(streets, palette) {
+  const strokes = new Map();
+  for (const street of streets) {
+    const colour = palette.colour(palette.isNight ? street.score_night : street.score, street.rule_score);
+    const isThin = palette.isThin(street.coverage);
+    const key = `${street.rank}${isThin}${colour}`;
+    if (!strokes.has(key)) strokes.set(key, { rank: street.rank, isThin, colour, path: new Path2D() });
+    trace(strokes.get(key).path, street.points);
+  }
+  return [...strokes.values()].sort((one, other) => other.rank - one.rank || other.isThin - one.isThin);
+}
+
+function paintStreets(pen, streets, palette, zoom) {
+  pen.lineJoin = "round";
+  for (const { rank, isThin, colour, path } of strokesOf(streets, palette)) {
+    const width = lineWidth(rank, zoom);
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineCap: isThin ? "butt" : "round" });
+    // A thinly known street is pale, and dashed as well once it is wide enough for dashes to show.
+    pen.globalAlpha = isThin ? (width < 1.2 ? 0.5 : 0.25) : 1;
+    pen.setLineDash([]);
+    pen.stroke(path);
+    if (isThin && width >= 1.2) {
+      Object.assign(pen, { globalAlpha: 0.9, lineWidth: Math.max(width * 0.55, 1.1) });
+      pen.setLineDash([2 + width, 1.5 + width * 0.7]);
+      pen.stroke(path);
+    }
+  }
+}
+
+export const StreetLayer = L.GridLayer.extend({
+  options: { tileSize: TILE_PX, keepBuffer: 1, updateWhenZooming: false, updateWhenIdle: false },
+
+  initialize(options) {
+    L.setOptions(this, options);
+    this._sheets = new Map();
+    this.on("tileunload", ({ tile }) => {
+      this._sheets.get(tile)?.download.abort();
+      this._sheets.delete(tile);
+      tile.width = 0; // Phones run out of canvas memory long before they collect it.
+    });
+  },
+
+  /** With `hasBackground`, the land is left to the background map. */
+  setLook(palette, hasBackground) {
+    this._look = { palette, hasBackground };
+    for (const [canvas, sheet] of this._sheets) this._paint(canvas, sheet);
+  },
+
+  /** The tiles in hand at a zoom, each with its `coords` and its layers as `data`. */
+  loaded(zoom) {
+    return [...this._sheets.values()].filter(({ coords, data }) => data && coords.z === zoom);
+  },
+
+  createTile(coords, done) {
+    const canvas = document.createElement("canvas");
+    const sheet = { coords, data: null, download: new AbortController() };
+    this._sheets.set(canvas, sheet);
+    this._fetch(sheet).then(() => {
+      if (!this._sheets.has(canvas)) return;
+      this._paint(canvas, sheet);
+      done(null, canvas);
+    });
+    return canvas;
+  },
+
+  /** Keeps trying while the tile is wanted: a hole in the map would read as a place with no streets. */
+  async _fetch(sheet) {
+    const { coords, download } = sheet;
+    while (!sheet.data && !download.signal.aborted) {
+      // Leaflet counts zooms for tiles of 256 pixels, so one of 512 belongs to the zoom before.
+      const address = `api/tiles/${coords.z - 1}/${coords.x}/${coords.y}.mvt`;
+      const buffer = await fetch(address, { signal: download.signal })
+        .then((reply) => (reply.ok ? reply.arrayBuffer() : null))
+        .catch(() => null);
+      if (buffer) sheet.data = readTile(buffer);
+      else await new Promise((resume) => setTimeout(resume, RETRY_MS));
+    }
+  },
+
+  _paint(canvas, { coords, data }) {
+    if (!data) return;
+    const { palette, hasBackground } = this._look;
+    const density = Math.min(Math.ceil(devicePixelRatio), 2);
+    canvas.width = canvas.height = TILE_PX * density;
+    const pen = canvas.getContext("2d");
+    pen.scale(density, density);
+    if (!hasBackground) paintLand(pen, data.land, palette);
+    paintStreets(pen, data.streets, palette, coords.z);
+  },
+});
