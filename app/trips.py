@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 AIMS = ("safe", "navigable")
 # An easy route has few turns: one is worth this many metres of street with no landmark.
 NAVIGABLE_TURN_PENALTY = 60.0
+# Under this coverage, a score says more about the gaps in the evidence than about the street.
+THIN_COVERAGE = 0.3
 _DEGREES = r"\s*([-+]?\d{1,3}(?:\.\d*)?)\s*"
 _POINT = re.compile(rf"\s*\(?{_DEGREES}[,\s]{_DEGREES}\)?\s*")
 
@@ -59,7 +61,9 @@ class Trip:
     shortest: Route
     route: Route
     options: dict[float, Route]
-    search_s: float
+    shortest_s: float
+    route_s: float
+    search_s: float  # all of the searches together
 
 
 class Planner:
@@ -111,7 +115,7 @@ class Planner:
         return Location(lat, lon, name, self._streets(mode).snap(lat, lon))
 
     def plan(self, start: Location, end: Location, wishes: Wishes, options: Sequence[float] = ()) -> Trip:
-        """The shortest route and the wished one; with `options`, also the distinct routes at those detours."""
+        """The shortest route, the wished one, and the distinct routes at the detours in `options`."""
         if wishes.aim not in AIMS:
             raise InputError(f"Unknown aim {wishes.aim!r}. Use one of: {', '.join(AIMS)}.")
         graph = safety = self._safety_graph(wishes)
@@ -126,10 +130,13 @@ class Planner:
         }
         began = time.perf_counter()
         shortest = find_route(safety, start.spot, end.spot, 0, "shortest")
+        shortest_done = time.perf_counter()
         route = find_route(graph, start.spot, end.spot, wishes.detour, **how).on(safety)
+        route_done = time.perf_counter()
         others = find_options(graph, start.spot, end.spot, options, **how)
         others = {detour: other.on(safety) for detour, other in others.items()}
-        return Trip(start, end, shortest, route, others, time.perf_counter() - began)
+        seconds = shortest_done - began, route_done - shortest_done, time.perf_counter() - began
+        return Trip(start, end, shortest, route, others, *seconds)
 
     def _safety_graph(self, wishes: Wishes) -> Graph:
         if wishes.weights:

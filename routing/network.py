@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from .kernels.heap import Heap
-from .kernels.search import Blend, Fence, Gates, Links, Measure, Tree, grow
+from .kernels.search import BEACONS, Blend, Fence, Gates, Links, Measure, Tree, grow
 
-BEACONS = 16
 # Beacons take 2 * BEACONS whole-city searches to place, which a one-off query would never earn back.
-QUERIES_BEFORE_BEACONS = 8
+QUERIES_BEFORE_BEACONS = 5
 NO_FENCE = Fence(np.empty(0), 0.0, np.empty(0, np.int32))
 _ZERO = np.zeros(1)
 _FARTHEST = 2**30 - 1  # in beacon units: the difference of two such distances fits 32 bits

@@ -7,7 +7,17 @@ import numpy as np
 
 from ..core.errors import InputError
 from . import selection
-from .kernels.replacing import BARRED, Frontier, Steering, Terrain, Workbench, estimate_gains, search_segment
+from .kernels.replacing import (
+    BACKWARD,
+    BARRED,
+    FORWARD,
+    Segment,
+    Steering,
+    Terrain,
+    Workbench,
+    estimate_gains,
+    search_segment,
+)
 from .kernels.search import NONE
 from .query import Problem
 from .region import Reach
@@ -68,7 +78,7 @@ class _Improver:
     def improve(self, seed: np.ndarray, algorithm: str) -> np.ndarray:
         if len(seed) > MOST_SEED_EDGES:
             raise InputError(
-                f"This trip has {len(seed):,} edges, and {algorithm} takes {MOST_SEED_EDGES:,}. Use max_score."
+                f"The trip has {len(seed):,} edges; {algorithm} takes {MOST_SEED_EDGES:,}. Use max_score."
             )
         overhead = self._spare(seed)
         if algorithm == "va_msr_optd":
@@ -112,12 +122,14 @@ class _Improver:
 
     def _replaced(self, path: np.ndarray, first: int, last: int) -> np.ndarray:
         old = path[first : last + 1]
+        budget = self._spare(path) + float(self.cost[old].sum())
         with self._marked(path):
-            new = search_segment(*self.tools, path, first, last, self._spare(path) + self.cost[old].sum())
+            new = search_segment(*self.tools, path, Segment(first, last, budget))
         if new.score <= self.score[old].sum() + 1e-9:
             return path
         hops = [edge for edge in (new.first_hop, new.second_hop) if edge != NONE]
-        ahead, behind = self.bench.ahead.edge[: new.ahead], self.bench.behind.edge[: new.behind]
+        chains = self.bench.edges
+        ahead, behind = chains[FORWARD, : new.forward_count], chains[BACKWARD, : new.backward_count]
         return np.concatenate([path[:first], ahead, np.array(hops, np.int32), behind[::-1], path[last + 1 :]])
 
     @contextmanager
@@ -132,10 +144,13 @@ def _workbench(problem: Problem) -> Workbench:
     """Made when a scratch memory is first used for these algorithms, and kept with it."""
     kept, nodes = problem.scratch.kept, problem.graph._streets.network.node_count
     if Workbench not in kept:
-        ahead, behind = (
-            Frontier(*np.empty((2, nodes + 1), np.int32), *np.empty((2, nodes + 1))) for _ in "ab"
+        kept[Workbench] = Workbench(
+            mark=np.full(nodes, NONE, np.int32),
+            is_coloured=np.zeros(nodes, bool),
+            edges=np.empty((2, nodes), np.int32),
+            count=np.zeros(2, np.int64),
+            tail=np.zeros(2, np.int64),
         )
-        kept[Workbench] = Workbench(np.full(nodes, NONE, np.int32), np.zeros(nodes, np.int32), ahead, behind)
     return kept[Workbench]
 
 

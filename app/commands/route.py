@@ -18,7 +18,6 @@ EXAMPLE = 'saferoutes route --city delhi --from "Connaught Place" --to 28.5494,7
 
 OPTION_DETOURS = (0.05, 0.1, 0.2)
 NOTABLE_GAP_M = 50
-THIN_COVERAGE = 0.3
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -107,7 +106,7 @@ def _document(trip: "Trip", wishes: "Wishes", manifest: dict[str, Any]) -> dict[
 
 
 def _report(trip: "Trip", wishes: "Wishes", manifest: dict[str, Any]) -> str:
-    from ..trips import compare
+    from ..trips import THIN_COVERAGE, compare
 
     title = f"{manifest.get('title', '')}{' (FICTIONAL: invented data)' if manifest.get('fictional') else ''}"
     scores = f"{'night' if wishes.night else 'day'} scores of {str(manifest.get('as_of'))[:10]}"

@@ -22,7 +22,9 @@ def kernel(function: Function) -> Function:
     is_inner = function.__name__.startswith("_")
     options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     try:
-        compiled = numba.njit(cache=not is_inner, no_cpython_wrapper=is_inner, **options)(function)
+        compiled = numba.njit(
+            cache=not is_inner, no_cpython_wrapper=is_inner, forceinline=is_inner, **options
+        )(function)
     except RuntimeError:  # there is no folder to write a cache to, so each process compiles for itself
         compiled = numba.njit(**options)(function)
     if hasattr(compiled, "get_call_template"):  # not under NUMBA_DISABLE_JIT

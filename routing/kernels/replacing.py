@@ -1,4 +1,4 @@
-"""The thesis's weighted bidirectional search (algorithms 1 and 2), which proposes a new segment for a path."""
+"""The thesis's weighted bidirectional search (algorithms 1 and 2), which proposes a path a new segment."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from .search import NONE, Links
 
 # The mark of a node that no replacement may use.
 BARRED = 2**30
+FORWARD, BACKWARD = 0, 1
 
 
 class Terrain(NamedTuple):
@@ -32,74 +33,65 @@ class Steering(NamedTuple):
     right: float
 
 
-class Frontier(NamedTuple):
-    """One side's chain of edges, with the node reached and the sums after 0, 1, 2... of them."""
-
-    edge: np.ndarray
-    node: np.ndarray
-    cost: np.ndarray
-    score: np.ndarray
-
-
 class Workbench(NamedTuple):
-    mark: np.ndarray  # a node's place on the path, BARRED, or NONE
-    colour: np.ndarray  # 1 + a node's place in the forward chain; negated for the backward chain; else 0
-    ahead: Frontier
-    behind: Frontier
+    """Each of the two searches draws one chain of edges. All but the first two arrays have a row for each."""
+
+    mark: np.ndarray  # a node's place on the path that is being improved, BARRED, or NONE
+    is_coloured: np.ndarray
+    edges: np.ndarray
+    count: np.ndarray
+    tail: np.ndarray
+
+
+class Segment(NamedTuple):
+    """The edges `first` to `last` of the path, and what a replacement may cost."""
+
+    first: int
+    last: int
+    budget: float
 
 
 class Candidate(NamedTuple):
-    """The first edges of the two chains, joined by up to two more."""
+    """So many edges of the forward chain, one or two hops, and so many of the backward chain."""
 
     score: float
     cost: float
-    ahead: int
+    forward_count: int
     first_hop: int
     second_hop: int
-    behind: int
+    backward_count: int
 
 
 @kernel
 def search_segment(
-    terrain: Terrain,
-    steering: Steering,
-    bench: Workbench,
-    path: np.ndarray,
-    first: int,
-    last: int,
-    budget: float,
+    terrain: Terrain, steering: Steering, bench: Workbench, path: np.ndarray, segment: Segment
 ) -> Candidate:
-    """The best replacement found for `path[first:last + 1]`, with a score of -1 if there is none.
+    """The best replacement that avoids the rest of the path, with a score of -1 if none is found.
 
-    It avoids the rest of the path. The chains stay in `bench` until the next search.
+    A search steps only to nodes that neither has coloured, so the two meet by a hop between their tails.
+    The chains stay in `bench` until the next search.
     """
-    _begin(bench.ahead, bench.colour, terrain.forward.origin[path[first]], 1)
-    _begin(bench.behind, bench.colour, terrain.forward.far_end[path[last]], -1)
-    best, ahead, behind, have_met = Candidate(-1.0, 0.0, 0, NONE, NONE, 0), 0, 0, False
-    while not have_met and bench.ahead.cost[ahead] + bench.behind.cost[behind] <= budget:
-        best = _join_by_hops(terrain, bench, first, last, ahead, behind, budget, best)
-        before = ahead + behind
-        edge, potential = _best_step(terrain, steering, bench, 1, first, last, ahead, behind)
-        back_edge, back_potential = _best_step(terrain, steering, bench, -1, first, last, behind, ahead)
-        side = 1 if potential > back_potential else -1
-        edge = edge if side == 1 else back_edge
-        for turn in range(2):
-            mine, other = (ahead, behind) if side == 1 else (behind, ahead)
-            if turn == 1:
-                edge, _ = _best_step(terrain, steering, bench, side, first, last, mine, other)
-            if edge != NONE:
-                met = _advance(terrain, bench, side, mine, edge)
-                ahead, behind = (ahead + 1, behind) if side == 1 else (ahead, behind + 1)
-                if met != NONE:
-                    up_to = (ahead, met) if side == 1 else (met, behind)
-                    best = _better(terrain, bench, up_to[0], NONE, NONE, up_to[1], budget, best)
-                    have_met = True
-                    break
-            side = -side
-        if ahead + behind == before:
+    start, end = terrain.forward.origin[path[segment.first]], terrain.forward.far_end[path[segment.last]]
+    bench.tail[FORWARD], bench.tail[BACKWARD], bench.count[FORWARD], bench.count[BACKWARD] = start, end, 0, 0
+    bench.is_coloured[start] = bench.is_coloured[end] = True
+    best, score, cost = Candidate(-1.0, 0.0, 0, NONE, NONE, 0), 0.0, 0.0
+    while cost <= segment.budget:
+        best = _join_by_hops(terrain, bench, segment, score, cost, best)
+        forward_edge, forward_potential = _best_step(terrain, steering, bench, segment, FORWARD)
+        backward_edge, backward_potential = _best_step(terrain, steering, bench, segment, BACKWARD)
+        side, edge = (
+            (FORWARD, forward_edge) if forward_potential > backward_potential else (BACKWARD, backward_edge)
+        )
+        if edge == NONE:
             break
-    _erase(bench.ahead, bench.colour, ahead)
-    _erase(bench.behind, bench.colour, behind)
+        _advance(terrain.forward, bench, side, edge)
+        score, cost = score + terrain.score[edge], cost + terrain.cost[edge]
+        edge, _ = _best_step(terrain, steering, bench, segment, 1 - side)
+        if edge != NONE:
+            _advance(terrain.forward, bench, 1 - side, edge)
+            score, cost = score + terrain.score[edge], cost + terrain.cost[edge]
+    bench.is_coloured[start] = bench.is_coloured[end] = False
+    _erase_chains(terrain.forward, bench)
     return best
 
 
@@ -107,64 +99,41 @@ def search_segment(
 def estimate_gains(
     terrain: Terrain, steering: Steering, bench: Workbench, path: np.ndarray, spare: float, gains: np.ndarray
 ) -> None:
-    """Set `gains[:, i, j]` to the score and cost that replacing edges i to j would add, where it adds score."""
+    """Set `gains[:, i, j]` to the score and cost added by replacing edges i to j, where that adds score."""
     for first in range(len(path)):
         score, cost = 0.0, 0.0
         for last in range(first, len(path)):
             score, cost = score + terrain.score[path[last]], cost + terrain.cost[path[last]]
-            found = search_segment(terrain, steering, bench, path, first, last, spare + cost)
+            found = search_segment(terrain, steering, bench, path, Segment(first, last, spare + cost))
             if found.score > score + 1e-9:
                 gains[0, first, last], gains[1, first, last] = found.score - score, found.cost - cost
 
 
 @kernel
-def _begin(frontier: Frontier, colour: np.ndarray, node: int, side: int) -> None:
-    frontier.node[0], frontier.cost[0], frontier.score[0] = node, 0.0, 0.0
-    colour[node] = side
-
-
-@kernel
-def _erase(frontier: Frontier, colour: np.ndarray, count: int) -> None:
-    for index in range(count + 1):
-        colour[frontier.node[index]] = 0
-
-
-@kernel
-def _is_open(mark: np.ndarray, node: int, first: int, last: int) -> bool:
-    return bool(mark[node] == NONE or first <= mark[node] <= last + 1)
+def _is_free(bench: Workbench, segment: Segment, node: int) -> bool:
+    mark = bench.mark[node]
+    return not bench.is_coloured[node] and (mark == NONE or segment.first <= mark <= segment.last + 1)
 
 
 @kernel
 def _best_step(
-    terrain: Terrain,
-    steering: Steering,
-    bench: Workbench,
-    side: int,
-    first: int,
-    last: int,
-    mine: int,
-    other: int,
+    terrain: Terrain, steering: Steering, bench: Workbench, segment: Segment, side: int
 ) -> tuple[int, float]:
-    """The best successor (side 1) or predecessor (side -1), by equations 2.1 and 2.2, or 3.6 and 3.7."""
-    links = terrain.forward if side == 1 else terrain.backward
-    frontier, opposite = (bench.ahead, bench.behind) if side == 1 else (bench.behind, bench.ahead)
-    tail, aim = frontier.node[mine], opposite.node[other]
+    """The best successor or predecessor and its potential, by equations 2.1 and 2.2, or 3.6 and 3.7."""
+    links, xy_m = terrain.forward if side == FORWARD else terrain.backward, terrain.xy_m
+    tail, aim, count = bench.tail[side], bench.tail[1 - side], bench.count[side]
     best, best_potential = NONE, -1.0
     for link in range(links.first[tail], links.first[tail + 1]):
         node, edge = links.neighbour[link], links.edge[link]
-        if bench.colour[node] * side > 0 or not _is_open(bench.mark, node, first, last):
+        if not _is_free(bench, segment, node):
             continue
         worth = 1 + terrain.score[edge]
-        if mine and len(steering.arrives):
-            previous = frontier.edge[mine - 1]
-            worth += (
-                _turn_score(steering, previous, edge) if side == 1 else _turn_score(steering, edge, previous)
-            )
-        east, north = (
-            terrain.xy_m[node, 0] - terrain.xy_m[aim, 0],
-            terrain.xy_m[node, 1] - terrain.xy_m[aim, 1],
-        )
-        potential = worth / (terrain.cost[edge] + terrain.least_cost_per_m * np.sqrt(east**2 + north**2))
+        if count and len(steering.arrives):
+            previous = bench.edges[side, count - 1]
+            before, after = (previous, edge) if side == FORWARD else (edge, previous)
+            worth += _turn_score(steering, before, after)
+        straight_m = np.sqrt((xy_m[node, 0] - xy_m[aim, 0]) ** 2 + (xy_m[node, 1] - xy_m[aim, 1]) ** 2)
+        potential = worth / (terrain.cost[edge] + terrain.least_cost_per_m * straight_m)
         if potential > best_potential:
             best, best_potential = edge, potential
     return best, best_potential
@@ -179,59 +148,57 @@ def _turn_score(steering: Steering, before: int, after: int) -> float:
 
 
 @kernel
-def _advance(terrain: Terrain, bench: Workbench, side: int, count: int, edge: int) -> int:
-    """Add an edge to one chain. Returns the place on the other chain of the node it reaches, or NONE."""
-    frontier = bench.ahead if side == 1 else bench.behind
-    node = terrain.forward.far_end[edge] if side == 1 else terrain.forward.origin[edge]
-    frontier.edge[count], frontier.node[count + 1] = edge, node
-    frontier.cost[count + 1] = frontier.cost[count] + terrain.cost[edge]
-    frontier.score[count + 1] = frontier.score[count] + terrain.score[edge]
-    met = abs(bench.colour[node]) - 1
-    bench.colour[node] = side * (count + 2)
-    return int(met)
+def _advance(links: Links, bench: Workbench, side: int, edge: int) -> None:
+    bench.edges[side, bench.count[side]] = edge
+    bench.count[side] += 1
+    bench.tail[side] = links.far_end[edge] if side == FORWARD else links.origin[edge]
+    bench.is_coloured[bench.tail[side]] = True
+
+
+@kernel
+def _erase_chains(links: Links, bench: Workbench) -> None:
+    for index in range(bench.count[FORWARD]):
+        bench.is_coloured[links.far_end[bench.edges[FORWARD, index]]] = False
+    for index in range(bench.count[BACKWARD]):
+        bench.is_coloured[links.origin[bench.edges[BACKWARD, index]]] = False
 
 
 @kernel
 def _join_by_hops(
     terrain: Terrain,
     bench: Workbench,
-    first: int,
-    last: int,
-    ahead: int,
-    behind: int,
-    budget: float,
+    segment: Segment,
+    chain_score: float,
+    chain_cost: float,
     best: Candidate,
 ) -> Candidate:
-    links, tail, aim = terrain.forward, bench.ahead.node[ahead], bench.behind.node[behind]
+    """`best`, or a better candidate that joins the two tails by one edge or two."""
+    links, tail, aim = terrain.forward, bench.tail[FORWARD], bench.tail[BACKWARD]
     for link in range(links.first[tail], links.first[tail + 1]):
-        middle, edge = links.neighbour[link], links.edge[link]
+        middle, hop = links.neighbour[link], links.edge[link]
+        score, cost = chain_score + terrain.score[hop], chain_cost + terrain.cost[hop]
         if middle == aim:
-            best = _better(terrain, bench, ahead, edge, NONE, behind, budget, best)
-        elif bench.colour[middle] == 0 and _is_open(bench.mark, middle, first, last):
+            best = _better(bench, segment, best, score, cost, hop, NONE)
+        elif _is_free(bench, segment, middle):
             for onward in range(links.first[middle], links.first[middle + 1]):
                 if links.neighbour[onward] == aim:
-                    best = _better(terrain, bench, ahead, edge, links.edge[onward], behind, budget, best)
+                    edge = links.edge[onward]
+                    best = _better(
+                        bench,
+                        segment,
+                        best,
+                        score + terrain.score[edge],
+                        cost + terrain.cost[edge],
+                        hop,
+                        edge,
+                    )
     return best
 
 
 @kernel
 def _better(
-    terrain: Terrain,
-    bench: Workbench,
-    ahead: int,
-    first_hop: int,
-    second_hop: int,
-    behind: int,
-    budget: float,
-    best: Candidate,
+    bench: Workbench, segment: Segment, best: Candidate, score: float, cost: float, hop: int, second_hop: int
 ) -> Candidate:
-    score = bench.ahead.score[ahead] + bench.behind.score[behind]
-    cost = bench.ahead.cost[ahead] + bench.behind.cost[behind]
-    for edge in (np.int64(first_hop), np.int64(second_hop)):
-        if edge != NONE:
-            score, cost = score + terrain.score[edge], cost + terrain.cost[edge]
-    if cost > budget or score <= best.score:
+    if cost > segment.budget or score <= best.score:
         return best
-    return Candidate(
-        score, cost, np.int64(ahead), np.int64(first_hop), np.int64(second_hop), np.int64(behind)
-    )
+    return Candidate(score, cost, bench.count[FORWARD], hop, second_hop, bench.count[BACKWARD])

@@ -68,7 +68,7 @@ def lay_course(
     to_go: np.ndarray,
     course: Course,
 ) -> None:
-    """Fill `course` with the links from `nodes`, of which the last is the target. `number` inverts `nodes`."""
+    """Fill `course` with the links from `nodes`, whose last is the target. `number` inverts `nodes`."""
     count = 0
     for position in range(len(nodes) - 1):
         node, course.first[position] = nodes[position], count
