@@ -1,5 +1,6 @@
 """How much input is too much. Each limit lies well above what a city brings; docs/inputs.md lists them."""
 
+import zipfile
 from pathlib import Path
 
 from .errors import InputError
@@ -15,6 +16,11 @@ CONFIG_BYTES = MEGABYTE
 TABLE_COLUMNS = 2_000
 TEXT_CHARACTERS = 100_000
 IMAGE_PIXELS = 120_000_000
+
+
+def refuse_if_archive_larger(path: Path, limit_bytes: int) -> None:
+    with zipfile.ZipFile(path) as archive:
+        refuse_if_larger(path, sum(member.file_size for member in archive.infolist()), limit_bytes)
 
 
 def refuse_if_larger(path: Path, size_bytes: int, limit_bytes: int) -> None:

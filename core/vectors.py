@@ -50,6 +50,8 @@ def _parse(path: Path) -> "gpd.GeoDataFrame":
 
     if path.suffix.lower() == ".parquet":
         return gpd.read_parquet(path)
+    if path.suffix.lower() == ".zip":
+        limits.refuse_if_archive_larger(path, limits.TEXT_FILE_BYTES)
     if path.suffix.lower() not in JSON_SUFFIXES:
         return gpd.read_file(path)
     text = read_text(path).lstrip()

@@ -6,7 +6,6 @@ import itertools
 import json
 import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -79,9 +78,7 @@ def _workbook(path: Path, header_test: HeaderTest) -> Grid:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(path) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        limits.refuse_if_larger(path, unpacked, limits.WORKBOOK_UNPACKED_BYTES)
+        limits.refuse_if_archive_larger(path, limits.WORKBOOK_UNPACKED_BYTES)
         with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
             sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
             for sheet in sheets:
