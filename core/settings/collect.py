@@ -32,18 +32,18 @@ class Service(Section):
 class KeyedService(Service):
     key_env: Variable = ""
     """The environment variable that holds the key. Empty, no key is sent."""
-    key_parameter: str = Field("key", min_length=1)
+    key_parameter: str = Field(default="key", min_length=1)
     """The query parameter that carries the key."""
-    key_header: str = Field("", pattern=r"^[A-Za-z0-9-]*$")
+    key_header: str = Field(default="", pattern=r"^[A-Za-z0-9-]*$")
     """A header that carries the key instead."""
 
 
 class StreetDownload(Service):
-    tile_degrees: float = Field(0.25, ge=0.01, le=1)
+    tile_degrees: float = Field(default=0.25, ge=0.01, le=1)
     """Overpass is asked for boxes no larger than this, so that each reply stays within its limits."""
-    timeout_s: int = Field(180, ge=1)
+    timeout_s: int = Field(default=180, ge=1)
     """How long Overpass may work on a box. This is its default; longer claims are admitted less readily."""
-    busy_pause_s: float = Field(30, ge=0)
+    busy_pause_s: float = Field(default=30, ge=0)
     """The wait after Overpass answers 429, as its operators ask."""
 
 
@@ -79,38 +79,38 @@ class TweetCollection(Section):
     """The X API."""
     key_env: Variable = "X_BEARER_TOKEN"
     """The environment variable that holds the app's bearer token."""
-    first_days: int = Field(2, ge=1, le=3650)
+    first_days: int = Field(default=2, ge=1, le=3650)
     """How far back the first collection reaches. Congestion fades in hours, and every post is paid for."""
-    max_posts_per_run: int = Field(300, ge=5)
+    max_posts_per_run: int = Field(default=300, ge=5)
     """A cap on paid reads, several times a traffic account's day. What is left waits for the next run."""
-    max_posts_per_month: int = Field(3000, ge=5)
+    max_posts_per_month: int = Field(default=3000, ge=5)
     """A cap on the bill: USD 15 a calendar month at USD 0.005 a post."""
-    keep_days: int | None = Field(None, ge=1)
+    keep_days: int | None = Field(default=None, ge=1)
     """Collected posts are removed after this many days. Unset, they stay."""
 
 
 class ComplaintCollection(KeyedService):
     urls: tuple[Url, ...] = ()
     """Exports, or the first pages of HTML tables. `{page}` stands for the number where no link leads on."""
-    max_pages: int = Field(500, ge=1)
+    max_pages: int = Field(default=500, ge=1)
     """Pages read from one address in a run, so that a list without an end cannot take the night."""
 
 
 class BusCollection(KeyedService):
     url: UrlOrEmpty = ""
     """A GTFS-Realtime feed of vehicle positions."""
-    poll_s: float = Field(10, gt=0)
+    poll_s: float = Field(default=10, gt=0)
     """Seconds between polls: just under the 11 in which Delhi's feed is renewed."""
-    file_minutes: float = Field(15, gt=0, le=60)
+    file_minutes: float = Field(default=15, gt=0, le=60)
     """Polls are packed into one file this often. Longer files pack better, but a run sees them later."""
-    keep_days: int | None = Field(None, ge=1)
+    keep_days: int | None = Field(default=None, ge=1)
     """Recorded files are removed after this many days. Unset, they stay."""
 
 
 class FileCollection(KeyedService):
     urls: tuple[Url, ...] = ()
     """Published tables or vector files. A new version takes the place of the one before."""
-    refresh_days: float = Field(30, ge=0)
+    refresh_days: float = Field(default=30, ge=0)
     """How often to ask for a new version. Such lists change a few times a year."""
 
 
@@ -119,7 +119,7 @@ class CommonsCollection(Service):
     """The MediaWiki API."""
     hosts: tuple[Host, ...] = ("upload.wikimedia.org", "thumb.wikimedia.org")
     """Where its thumbnails are served."""
-    anonymous_pause_s: float = Field(6, ge=0)
+    anonymous_pause_s: float = Field(default=6, ge=0)
     """Without `collect.contact`, Wikimedia allows ten requests a minute."""
 
 
@@ -148,11 +148,11 @@ class GoogleCollection(Service):
 class PhotoCollection(Section):
     providers: tuple[Literal["commons", "mapillary", "street_view", "google_places"], ...] = ()
     """Where to look for photos. Google's terms appear to forbid this use: see docs/collecting.md."""
-    max_photos: int = Field(200, ge=1)
+    max_photos: int = Field(default=200, ge=1)
     """Photos fetched from each provider in a run. The sweep of the city goes on in the next."""
-    max_searches: int = Field(300, ge=1)
+    max_searches: int = Field(default=300, ge=1)
     """Searches sent to each provider in a run, since some are paid for."""
-    revisit_days: float = Field(180, ge=0)
+    revisit_days: float = Field(default=180, ge=0)
     """The rest between two sweeps of the city. Streets change slowly."""
     commons: CommonsCollection = CommonsCollection()
     mapillary: MapillaryCollection = MapillaryCollection()
@@ -168,32 +168,32 @@ class OnlineGeocoding(Section):
     """A Nominatim server. The public one's policy: https://operations.osmfoundation.org/policies/nominatim/"""
     key_env: Variable = "HERE_API_KEY"
     """The environment variable that holds the key for HERE."""
-    max_per_day: int = Field(200, ge=1)
+    max_per_day: int = Field(default=200, ge=1)
     """Names asked for in a day, well within the 1,000 requests of HERE's limited plan."""
-    min_match: float = Field(0.8, ge=0, le=1)
+    min_match: float = Field(default=0.8, ge=0, le=1)
     """HERE always offers something. An answer that matches less of the name than this is dropped."""
-    vaguest_m: float = Field(2500, gt=0)
+    vaguest_m: float = Field(default=2500, gt=0)
     """So is an answer wider than this, such as the city itself."""
 
 
 class CollectSettings(Section):
-    contact: str = Field("", pattern=r"^[ -~]*$", max_length=200)
+    contact: str = Field(default="", pattern=r"^[ -~]*$", max_length=200)
     """Your e-mail or web address, sent in the User-Agent so that a service can reach you before it blocks."""
     schedule: str = "0 2 * * *"
     """When `saferoutes schedule` refreshes the scores, as cron in the city's time: 02:00 is quiet."""
-    source_minutes: float = Field(5, gt=0)
+    source_minutes: float = Field(default=5, gt=0)
     """After this long a source starts nothing new and leaves the rest to the next run."""
-    timeout_s: float = Field(30, gt=0)
+    timeout_s: float = Field(default=30, gt=0)
     """How long a service may stay silent."""
-    attempts: int = Field(3, ge=1, le=10)
+    attempts: int = Field(default=3, ge=1, le=10)
     """Tries for each request. Three ride out a hiccup; an outage is left to the next night."""
-    backoff_s: float = Field(1, ge=0)
+    backoff_s: float = Field(default=1, ge=0)
     """The wait before the second try. It doubles for each further one."""
-    max_wait_s: float = Field(120, ge=0)
+    max_wait_s: float = Field(default=120, ge=0)
     """A service that asks for a longer wait than this has failed for this run."""
-    pause_s: float = Field(1, ge=0)
+    pause_s: float = Field(default=1, ge=0)
     """The least time between requests to one host. A policy or robots.txt may lengthen it."""
-    max_reply_mb: float = Field(50, gt=0)
+    max_reply_mb: float = Field(default=50, gt=0)
     """The cap on a page, feed, photo or API reply once unpacked: far above any real one."""
 
     streets: StreetDownload = StreetDownload()

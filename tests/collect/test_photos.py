@@ -7,6 +7,7 @@ import pytest
 
 from saferoutes.core.geo import distance_m
 from saferoutes.tasks.collect import collect_all
+from saferoutes.tasks.photo_files import read_photos
 from support.loopback import Answer, in_turn, redirect
 from support.services import BOUNDS, KEY, commons, everything_in, jpeg, town
 
@@ -18,10 +19,12 @@ def collect(folder, photos, **settings):
 
 
 def table(folder, provider="commons"):
-    """The provider's rows, checked against the photos beside them."""
+    """The provider's rows, checked against what the reader makes of the folder."""
+    read = read_photos(town(folder))
+    assert read.reason.isna().all() and read.lat.between(28.6, 28.61).all()
     home = town(folder).inputs / "images" / provider
     rows = [json.loads(line) for line in (home / "photos.jsonl").read_text().splitlines()]
-    assert sorted(row["file"] for row in rows) == sorted(path.name for path in home.glob("*.jpg"))
+    assert sorted(row["file"] for row in rows) == [path.name for path in read.path]
     return rows
 
 
@@ -72,6 +75,19 @@ def test_commons_may_answer_empty_or_with_an_error(site, tmp_path, reply, status
     photos = commons(site, [])
     site["/w/api.php"] = reply
     assert collect(tmp_path, photos).status == status and town(tmp_path).files("images") == []
+
+
+def test_a_box_that_always_fails_does_not_stop_the_sweep(site, tmp_path):
+    photos = commons(site, SPREAD)
+    search = site.routes["/w/api.php"]
+
+    def fussy(request):
+        is_first_box = request.query["ggsbbox"] == site.requests[0].query["ggsbbox"]
+        return Answer(status=400) if is_first_box else search(request)
+
+    site["/w/api.php"] = fussy
+    workspace = town(tmp_path, {"bounds": (28.59, 77.19, 28.62, 77.22)}, photos=photos)
+    assert [collect_all(workspace)["images"].added for _ in range(2)] == [0, 3]
 
 
 def test_a_provider_without_its_key_holds_no_other_back(site, tmp_path):

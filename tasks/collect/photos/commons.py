@@ -1,6 +1,7 @@
 """Wikimedia Commons, which needs no key. It gives any geotagged file, so the reader drops indoor scenes."""
 
 import re
+from datetime import date
 from typing import Any
 
 from bs4 import BeautifulSoup
@@ -51,11 +52,19 @@ def _photo(page: Any) -> Photo | None:
             "coordinates": [{"lat": int() | float() as lat, "lon": int() | float() as lon}, *_],
             "imageinfo": [{"mime": "image/jpeg", "thumburl": str(address)} as info, *_],
         }:
-            day = re.search(r"\d{4}-\d\d-\d\d", _about(info, "DateTimeOriginal") or "")
             url = str(info.get("descriptionurl", address))
             credit = _about(info, "Artist"), _about(info, "LicenseShortName")
-            return Photo(str(number), lat, lon, address, url, day[0] if day else None, *credit)
+            return Photo(str(number), lat, lon, address, url, _day(info), *credit)
     return None
+
+
+def _day(info: dict[str, Any]) -> str | None:
+    """Uploaders type the date freely, and cameras without a clock give 0000-00-00."""
+    found = re.search(r"\d{4}-\d\d-\d\d", _about(info, "DateTimeOriginal") or "")
+    try:
+        return date.fromisoformat(found[0]).isoformat() if found else None
+    except ValueError:
+        return None
 
 
 def _about(info: dict[str, Any], field: str) -> str | None:

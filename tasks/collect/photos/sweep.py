@@ -9,7 +9,7 @@ from datetime import timedelta
 from PIL import Image
 
 from ....core import limits
-from ....core.errors import ConfigError
+from ....core.errors import ConfigError, ServiceError
 from ....core.files import digest, write_text
 from ....core.settings.collect import CollectSettings
 from ...outline import Outline, city_outline
@@ -61,16 +61,24 @@ class Sweep:
         for _ in range(self.settings.max_searches):
             if not boxes or not self._may_go_on():
                 break
-            box = Box(*boxes[-1])
-            found = self.provider.search(box)
-            if found.is_full and box.side > 1:
-                boxes[-1:] = box.quarters()
-            elif self._take(self._newest_by_square(box, found.photos)):
-                boxes.pop()
-            self.cursor["searched_at"] = now().isoformat()
-            self.job.ledger.save()
+            try:
+                self._search_last(boxes)
+            except ServiceError:
+                boxes.insert(0, boxes.pop())  # A box that always fails must not hold up the rest.
+                raise
+            finally:
+                self.cursor["searched_at"] = now().isoformat()
+                self.job.ledger.save()
         if boxes:
             self.job.remarks.append(f"{self.name} has {len(boxes)} boxes left for later runs")
+
+    def _search_last(self, boxes: list[Box]) -> None:
+        box = Box(*boxes[-1])
+        found = self.provider.search(box)
+        if found.is_full and box.side > 1:
+            boxes[-1:] = box.quarters()
+        elif self._take(self._newest_by_square(box, found.photos)):
+            boxes.pop()
 
     def _boxes(self) -> list[Box]:
         if self.outline.shape is None:
