@@ -82,6 +82,7 @@ def create_router(editions: Editions, background: replies.Background | None) -> 
             title=manifest["title"],
             timezone=manifest["timezone"],
             bbox=edition.atlas.bounds,
+            heart_bbox=edition.atlas.heart,
             night=edition.planner.is_night(),
             modes=edition.modes,
             algorithms=list(ALGORITHMS),

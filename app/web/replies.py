@@ -160,6 +160,8 @@ class City(Stamp):
     timezone: str
     bbox: list[float]
     """West, south, east and north of the streets."""
+    heart_bbox: list[float]
+    """The same around most of what is known, which leaves out the roads that lead out of town."""
     night: bool
     """Whether night scores apply now."""
     modes: list[str]

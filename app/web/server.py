@@ -103,4 +103,4 @@ def serve(app: FastAPI, listener: socket.socket) -> None:
 
 def _origin(tile_url: str) -> str:
     parts = urlsplit(tile_url)
-    return f"{parts.scheme}://{parts.netloc.replace('{s}', '*')}"
+    return parts.netloc and f"{parts.scheme}://{parts.netloc.replace('{s}', '*')}"

@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+import numpy as np
+import pandas as pd
 import shapely
 
 from ....core.run_tables import EDGES, PLACES
@@ -13,6 +15,7 @@ from .surroundings import Land, Places
 
 MOST_ZOOM = 18
 TILES_KEPT = 512
+_OUTSKIRTS = 0.03
 
 
 class Atlas:
@@ -23,6 +26,7 @@ class Atlas:
         features = osm.TABLE.read(osm.TABLE.path(run.folder), ("reason", "tag", "names", "geometry"))
         features = features[features.reason.isna()]
         self.bounds: list[float] = shapely.total_bounds(edges.geometry.to_numpy()).tolist()
+        self.heart = _heart(edges)
         self.streets = Streets(edges)
         self._places = Places(PLACES.read(PLACES.path(run.folder)), features)
         self._land = Land(features)
@@ -32,3 +36,11 @@ class Atlas:
         tile = Tile(zoom, x, y)
         layers = (self._land.layer, self.streets.layer, self.streets.names_layer, self._places.layer)
         return b"".join(layer(tile) for layer in layers)
+
+
+def _heart(edges: pd.DataFrame) -> list[float]:
+    """The box that is left when the outermost few of the well-known streets are cut from each side."""
+    boxes = shapely.bounds(edges.geometry.to_numpy())
+    weights = edges.coverage.to_numpy() ** 2 + 1e-6
+    low, high = np.quantile(boxes, (_OUTSKIRTS, 1 - _OUTSKIRTS), 0, weights=weights, method="inverted_cdf")
+    return [*low[:2].tolist(), *high[2:].tolist()]

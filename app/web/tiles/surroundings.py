@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ....models.geocoder.gazetteer import tidy
 from .mercator import Tile, project
 from .mvt import Shape, layer
 
@@ -40,7 +41,7 @@ class Places:
             rank=places.kind.map({kind: rank for rank, kind in enumerate(_FIRST_ZOOMS)}),
             mentions=places.groupby("name").kind.transform("size"),
         ).sort_values(["rank", "mentions", "extent_m"], ascending=[True, False, False])
-        self._properties = places[["name", "kind", "rank"]]
+        self._properties = places[["kind", "rank"]].assign(name=places["name"].map(tidy))
         self._first_zooms = places.kind.map(_FIRST_ZOOMS).to_numpy()
         self._points = project(shapely.points(places[["lon", "lat"]].to_numpy(float)))
         self._tree = shapely.STRtree(self._points)

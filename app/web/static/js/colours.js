@@ -3,7 +3,7 @@
 const STOPS = [0, 3.5, 6.5, 8, 9.5, 12, 15];
 const THEMES = {
   day: {
-    ramp: ["#8f0f26", "#d93a26", "#f5a03c", "#aeb2b5", "#5db0d6", "#1f6fc0", "#12357f"],
+    ramp: ["#8f0f26", "#d93a26", "#f5a03c", "#a0a6ab", "#5db0d6", "#1f6fc0", "#12357f"],
     levels: ["#b3182b", "#f29a38", "#7db9dc", "#174f9e"],
     land: { water: "#cfe1ee", green: "#e0ead7", built: "#edebe5" },
     casing: "#17212e",

@@ -14,7 +14,7 @@ const PINS = {
 };
 
 const latLng = ({ lat, lon }) => L.latLng(lat, lon);
-const cityBounds = ({ bbox: [west, south, east, north] }) => L.latLngBounds([south, west], [north, east]);
+const boundsOf = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
 
 export class CityMap {
   #pins = {};
@@ -23,7 +23,8 @@ export class CityMap {
   /** `onPick` gets `{ lat, lon, within_m }`, and `onDrag` the end's name as well. */
   constructor(city, { onPick, onDrag }) {
     const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.bounds = cityBounds(city);
+    this.bounds = boundsOf(city.bbox);
+    this.heart = boundsOf(city.heart_bbox);
     this.leaflet = L.map("map", {
       zoomControl: false,
       attributionControl: false,
@@ -74,10 +75,10 @@ export class CityMap {
     }
   }
 
-  /** Jump to `points`, or to the whole city unless they lie in it. */
+  /** Jump to `points`, or to the heart of the city unless they lie in it. */
   start(points) {
     const areInCity = points.length && this.bounds.pad(0.1).contains(L.latLngBounds(points));
-    this.frame(areInCity ? points : this.bounds, { animate: false, margin: areInCity ? undefined : 4 });
+    this.frame(areInCity ? points : this.heart, { animate: false, margin: areInCity ? undefined : 4 });
   }
 
   frame(bounds, { animate = true, margin = 36 } = {}) {

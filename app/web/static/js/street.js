@@ -49,6 +49,7 @@ function caution({ coverage, reasons }, palette) {
 export function showStreet(street, spot, palette) {
   const badge = byId("street-score");
   badge.hidden = !street;
+  byId("why").hidden = !street?.reasons.length;
   byId("street-name").textContent = street ? (street.name ?? "Unnamed street") : "No street here";
   byId("reasons").replaceChildren(...(street ? reasonRows(street) : []));
   say("street-caution", street ? caution(street, palette) : "");

@@ -5,12 +5,13 @@ import { readTile } from "./mvt.js";
 export const TILE_PX = 512;
 // Line widths in pixels, from main roads to paths, at every second zoom from 10.
 const WIDTHS = [
-  [1.5, 1, 0.5, 0.4],
-  [2.2, 1.5, 0.8, 0.6],
-  [3.6, 2.7, 1.5, 1],
+  [1.7, 1.1, 0.6, 0.4],
+  [2.4, 1.7, 1, 0.7],
+  [3.8, 2.9, 1.7, 1.1],
   [6, 4.8, 3, 1.8],
   [10, 8, 6, 3.5],
 ];
+const LEAST_DASHED_PX = 1.3;
 const RETRY_MS = 2000;
 
 function lineWidth(rank, zoom) {
@@ -51,11 +52,12 @@ function paintStreets(pen, streets, palette, zoom) {
     const width = lineWidth(rank, zoom);
     Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineCap: isThin ? "butt" : "round" });
     // A thinly known street is pale, and dashed as well once it is wide enough for dashes to show.
-    pen.globalAlpha = isThin ? (width < 1.2 ? 0.5 : 0.25) : 1;
+    const isDashed = isThin && width >= LEAST_DASHED_PX;
+    pen.globalAlpha = isDashed ? 0.33 : isThin ? 0.65 : 1;
     pen.setLineDash([]);
     pen.stroke(path);
-    if (isThin && width >= 1.2) {
-      Object.assign(pen, { globalAlpha: 0.9, lineWidth: Math.max(width * 0.55, 1.1) });
+    if (isDashed) {
+      Object.assign(pen, { globalAlpha: 1, lineWidth: Math.max(width * 0.6, LEAST_DASHED_PX) });
       pen.setLineDash([2 + width, 1.5 + width * 0.7]);
       pen.stroke(path);
     }

@@ -8,7 +8,7 @@ const SOURCES = {
   complaints: "civic complaints",
   incidents: "crime records",
   crime_stats: "crime statistics",
-  police: "police stations",
+  police: "police station lists",
   bus: "bus positions",
   images: "street photos",
 };

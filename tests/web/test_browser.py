@@ -1,0 +1,228 @@
+"""The page in real Chromium, against a real server."""
+
+import re
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from saferoutes.app.web.replies import Background
+from support.serving import LINKS, MARKUP, PERSON, awkward_town, republish, running
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="the browser tests need chromium on PATH")
+
+PATIENCE_MS = 120_000
+DESKTOP = {"viewport": {"width": 1200, "height": 800}}
+PHONE = {"viewport": {"width": 320, "height": 640}, "is_mobile": True, "has_touch": True}
+TRIP = "#from=15.00424,68.014415&from_name=Home&to=15.0226,68.0265&to_name=Work&at=day"
+# The share of the painted street pixels that are plainly red.
+RED_SHARE = """() => {
+    let [red, painted] = [0, 0];
+    for (const tile of document.querySelectorAll("canvas.leaflet-tile-loaded")) {
+        const { data } = tile.getContext("2d").getImageData(0, 0, tile.width, tile.height);
+        for (let at = 0; at < data.length; at += 4) {
+            if (data[at + 3] < 100 || data[at + 1] > 210) continue;
+            painted += 1;
+            red += data[at] > 2 * data[at + 1];
+        }
+    }
+    return red / painted;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. A script error, a blocked resource or a request to another server fails the test."""
+    contexts, faults = [], []
+
+    def open_page(address, link="#at=day", device=DESKTOP, **options):
+        contexts.append(browser.new_context(reduced_motion="reduce", **device, **options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on("console", lambda line: "Content Security" in line.text and faults.append(line.text))
+        page.on(
+            "request", lambda one: one.url.startswith((address, "blob:", "data:")) or faults.append(one.url)
+        )
+        page.goto(address + link)
+        expect(page.locator(".label").first).to_be_attached()
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+def figure(page, name):
+    return page.locator("#figures tr", has_text=name).locator("td").all_text_contents()
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_plan_a_trip_by_typing_and_restore_it_from_its_link(visit, sample_address):
+    page = visit(sample_address, permissions=["clipboard-read", "clipboard-write"])
+    expect(page.get_by_text("Fictional town")).to_be_visible()
+    expect(page.locator("footer")).to_contain_text(re.compile("estimates.*1 May 2025.*OpenStreetMap", re.S))
+    page.get_by_label("Day", exact=True).check()
+    page.get_by_role("combobox", name="Start").fill("bela vi")
+    page.get_by_role("option", name="Bela Vihar locality").click()
+    expect(page.get_by_role("combobox", name="Destination")).to_be_focused()
+    page.keyboard.type("Semal Bagh\n")
+    expect(page.locator("#comparison")).to_contain_text(re.compile(r"\d+% less exposure"))
+    expect(page.locator("path.route")).to_have_count(2)
+    expect(page.locator("#directions li").last).to_have_text("Arrive")
+    safer, shortest = (float(text.replace(",", "")) for text in figure(page, "Exposure"))
+    assert safer < shortest
+
+    with page.expect_response(re.compile("mode=drive.*at=night.*detour")) as planned:
+        page.get_by_label("Drive", exact=True).check()
+        page.get_by_label("Night", exact=True).check()
+    exposure = planned.value.json()["features"][1]["properties"]["exposure"]
+    expect(page.locator("#figures")).to_contain_text(f"{exposure:,.0f}")
+    page.get_by_role("button", name="Copy link").click()
+    again = visit(
+        sample_address, page.evaluate("navigator.clipboard.readText()").removeprefix(sample_address)
+    )
+    expect(again.locator("#figures")).to_have_text(re.compile(f"{exposure:,.0f}"))
+    expect(again.get_by_role("combobox", name="Destination")).to_have_value("Semal Bagh")
+    expect(again.get_by_label("Drive", exact=True)).to_be_checked()
+
+    page.get_by_role("button", name="Start again").click()
+    expect(page.locator("path.route, .pin")).to_have_count(0)
+    assert page.url == sample_address
+
+
+def test_the_slider_the_options_and_a_dragged_pin_plan_again(visit, sample_address):
+    page = visit(sample_address, TRIP)
+    page.locator("#options button").first.click()
+    expect(page.locator("#options button").first).to_have_attribute("aria-pressed", "true")
+    page.get_by_role("slider").fill("0")
+    expect(page.locator("#comparison")).to_have_text("This is the shortest route.")
+    expect(page.locator("path.route")).to_have_count(1)
+    before = figure(page, "Length")[0]
+    page.mouse.move(*centre(page.locator(".pin.to")))
+    page.mouse.down()
+    page.mouse.move(*centre(page.locator("#stage")), steps=4)
+    page.mouse.up()
+    expect(page.locator("#figures")).not_to_contain_text(before)
+    assert "Work" not in page.url
+
+
+def test_changing_the_view_repaints_the_streets_and_the_legend(visit, sample_address):
+    page = visit(sample_address)
+    page.get_by_label("Day", exact=True).check()
+    graded = page.evaluate(RED_SHARE)
+    page.get_by_role("button", name="Map view").click()
+    page.get_by_label("Four levels").check()
+    expect(page.locator("#legend .scale i")).to_have_count(4)
+    page.get_by_label("Two levels").check()
+    expect(page.locator("#legend")).to_have_text(re.compile("Score 0.*Above 0.*Little known"))
+    # The thesis's rule makes a street 0 for any crime, however faint.
+    assert 0 < graded < page.evaluate(RED_SHARE) < 1
+
+
+def test_on_a_narrow_phone_taps_plan_a_trip_and_nothing_overflows(visit, sample_address):
+    page = visit(sample_address, device=PHONE)
+    x, y = centre(page.locator("#stage"))
+    page.touchscreen.tap(x - 60, y + 30)
+    page.get_by_role("button", name="Start here").tap()
+    expect(page.get_by_text("Choose your destination")).to_be_visible()
+    x, y = centre(page.locator("#stage"))
+    page.touchscreen.tap(x + 40, y - 40)
+    expect(page.locator(".choice").first).to_contain_text("min")
+    expect(page.locator("#directions")).to_be_hidden()
+    page.get_by_role("button", name="Details").tap()
+    expect(page.locator("#directions")).to_be_visible()
+    boxes = "#planner, #pages, #sheet, .switches, .choice"
+    assert page.locator(boxes).evaluate_all("boxes => boxes.every(box => box.scrollWidth <= box.clientWidth)")
+
+
+def test_the_keyboard_alone_plans_a_trip_and_opens_a_street_and_the_help(visit, sample_address):
+    page = visit(sample_address)
+    page.keyboard.press("Tab")
+    page.keyboard.type("Genda")
+    expect(page.get_by_role("option").first).to_contain_text("Gendapuri")
+    for key in ("ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    page.keyboard.type("15.0226, 68.0265\n")
+    expect(page.locator("#directions li").first).to_contain_text("Head")
+    page.locator("#map").press("Enter")
+    expect(page.locator("#street")).to_be_focused()
+    page.keyboard.press("Escape")
+    expect(page.locator("#trip")).to_be_visible()
+    for key in ("Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("dialog")).to_contain_text("It lacks news reports")
+
+
+def test_scraped_text_stays_text_in_a_street_card_and_in_gpx(visit, town_address):
+    page = visit(town_address, "#from=28.6,77.2035&from_name=<b>x</b>&to=28.6,77.2045&at=day")
+    expect(page.locator("#directions")).to_contain_text(MARKUP)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="GPX").click()
+    gpx = ElementTree.parse(download.value.path())
+    assert gpx.findtext("{*}wpt/{*}name") == f"Head east on {MARKUP}"
+    track = [(float(point.get("lat")), float(point.get("lon"))) for point in gpx.iterfind(".//{*}trkpt")]
+    assert (track[0], track[-1]) == ((28.6, 77.2035), (28.6, 77.2045))
+
+    page.mouse.click(*centre(page.locator("path.route")))
+    expect(page.locator("#street-name")).to_have_text(MARKUP)
+    expect(page.locator("#reasons li", has_text="Robbery")).to_contain_text("2 Mar 2025 · news.example")
+    expect(page.locator("#reasons a")).to_have_attribute("href", LINKS["robbery"])
+    expect(page.get_by_text("Fictional town")).to_be_hidden()
+    assert PERSON not in page.content()
+    assert page.locator("img[src=x]").count() == 0
+    assert page.title() == "<b>Town</b> · saferoutes"
+
+
+def test_a_broken_link_a_far_place_and_a_lost_connection_are_explained(visit, sample_address):
+    page = visit(sample_address, "#from=15.004,68.014&to=28.6,77.2&mode=fly&detour=lots&view=constructor")
+    expect(page.get_by_role("alert")).to_contain_text("The destination is too far")
+    page.get_by_role("combobox", name="Destination").fill("Atlantis")
+    expect(page.get_by_role("option").first).to_contain_text("No place has that name")
+    page.context.set_offline(True)
+    page.get_by_label("Drive", exact=True).check()
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
+
+
+def test_my_location_starts_a_trip(visit, sample_address):
+    page = visit(
+        sample_address, permissions=["geolocation"], geolocation={"latitude": 15.01, "longitude": 68.01}
+    )
+    page.get_by_role("button", name="Start from my location").click()
+    expect(page.get_by_role("combobox", name="Start")).to_have_value("My location")
+    assert "from=15.010000,68.010000" in page.url
+
+
+def test_a_background_loads_only_when_chosen_and_an_open_page_follows_a_new_run(visit, tmp_path):
+    town = awkward_town(tmp_path)
+    background = Background(url="/leaflet/images/layers.png?{z}/{x}/{y}", credit="© Tile maker")
+    with running(town.latest, background) as (address, editions):
+        page = visit(address)
+        expect(page.locator(".background img")).to_have_count(0)
+        page.get_by_role("button", name="Map view").click()
+        page.get_by_label("Background map").check()
+        expect(page.locator(".background .leaflet-tile-loaded").first).to_be_attached()
+        expect(page.locator("footer")).to_contain_text("© Tile maker")
+
+        def make_newer(folder):
+            manifest = folder / "manifest.json"
+            manifest.write_text(manifest.read_text().replace("2025-05-01", "2025-05-02"))
+
+        republish(town, make_newer)
+        editions.refresh()
+        page.get_by_role("combobox", name="Start").fill("West")
+        expect(page.locator("footer")).to_contain_text("2 May 2025")
