@@ -1,0 +1,19 @@
+"""The experiments of the thesis's chapters 2 and 3, on any graph."""
+
+from pathlib import Path
+
+from prefect import flow
+
+from ..tasks.evaluation.routes import run_queries
+from ..tasks.evaluation.routes_plan import Plan
+from ..tasks.evaluation.routes_report import write_report
+from .cluster import on_dask
+from .steps import as_task
+
+
+@flow(name="evaluate routes")
+def evaluate_routes(plan: Plan, out: Path, dask: str | None = None) -> Path:
+    """Route every case of the plan, and judge the thesis's claims. Gives the report's path."""
+    with on_dask(dask, [plan.file.path]):
+        as_task(run_queries, "Routing")(plan, out)
+    return as_task(write_report, "Writing the report")(plan, out)
