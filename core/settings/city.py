@@ -19,11 +19,11 @@ from .section import Section
 class StreetSettings(Section):
     """Where streets come from when `inputs/osm/` is empty."""
 
-    extract_url: str | None = Field(None, pattern="^https?://")
+    extract_url: str | None = Field(default=None, pattern="^https?://")
     """A PBF or OSM XML file to download. It is tried before Overpass, which asks heavy users to do so."""
     bounds: tuple[float, float, float, float] | None = None
     """South, west, north and east, in degrees: the box to ask Overpass for."""
-    overpass_url: str = Field("https://overpass-api.de/api/interpreter", pattern="^https?://")
+    overpass_url: str = Field(default="https://overpass-api.de/api/interpreter", pattern="^https?://")
     """The Overpass server."""
 
 
@@ -33,11 +33,11 @@ class PoliceSettings(Section):
 
 
 class PublishSettings(Section):
-    keep_runs: int = Field(14, ge=2)
+    keep_runs: int = Field(default=14, ge=2)
     """Older runs are removed. Two is the least, since a server may still be reading the one before."""
-    max_streets_lost: float = Field(0.2, ge=0, le=1)
+    max_streets_lost: float = Field(default=0.2, ge=0, le=1)
     """A run that loses this share of the last run's street length is held back: cities change slowly."""
-    max_mean_shift: float = Field(1.0, ge=0)
+    max_mean_shift: float = Field(default=1.0, ge=0)
     """So is one whose scores move this many points on average: a night's news moves a few streets."""
 
 

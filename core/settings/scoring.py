@@ -21,17 +21,17 @@ class Factor(Section):
     """The most that the factor adds to `score`; negative for a danger."""
     night_points: float = Field(ge=-15, le=15)
     """The same for `score_night`."""
-    half_at: float = Field(1.0, gt=0)
+    half_at: float = Field(default=1.0, gt=0)
     """The weight of evidence on a street that earns half of those points."""
-    half_at_quantile: float | None = Field(None, gt=0, lt=1)
+    half_at_quantile: float | None = Field(default=None, gt=0, lt=1)
     """Raises `half_at` to this quantile of the city's streets, so that dense data still ranks them."""
-    halo_share: float = Field(0.0, ge=0, le=1)
+    halo_share: float = Field(default=0.0, ge=0, le=1)
     """A faint, wide share of each fact: where reports are few, each says something of its neighbourhood."""
-    halo_m: float = Field(400, gt=0, le=2_000)
+    halo_m: float = Field(default=400, gt=0, le=2_000)
     """The halo's radius."""
-    halo_until_per_km: float = Field(8.0, gt=0)
+    halo_until_per_km: float = Field(default=8.0, gt=0)
     """The halo fades away as the city nears this many facts a kilometre of street, which need no help."""
-    off_ground_share: float = Field(1.0, ge=0, le=1)
+    off_ground_share: float = Field(default=1.0, ge=0, le=1)
     """The share of a fact on the ground that reaches a flyover or tunnel at the same spot."""
     rule_step: float | Literal["zero"] = 0
     """What it adds to `rule_score`, once; "zero" sets that score to 0, as the thesis does for crime."""
@@ -48,7 +48,7 @@ class Kind(Section):
     """The weight of one fresh, exactly placed fact, on the spot. 0 switches the kind off."""
     radius_m: float = Field(gt=0, le=2_000)
     """The distance at which that weight has fallen to a seventh. Areas count inside their outline."""
-    half_life_days: float | None = Field(None, gt=0)
+    half_life_days: float | None = Field(default=None, gt=0)
     """The age at which the weight has halved. Unset for things that stay."""
     why: str = ""
     """The reason for these values."""
@@ -142,11 +142,11 @@ class ScoringSettings(Section):
     kinds: dict[str, Kind] = KINDS
     night_hours: tuple[int, int] = (19, 6)
     """Routes use `score_night` from the first hour to the second, city time."""
-    undated_age_half_lives: float = Field(1.0, ge=0)
+    undated_age_half_lives: float = Field(default=1.0, ge=0)
     """A fact that fades but has no date counts as this old: neither fresh nor forgotten."""
-    least_weight: float = Field(0.002, gt=0)
+    least_weight: float = Field(default=0.002, gt=0)
     """Lighter ties between a fact and a street are dropped: they would swell the tables, and move nothing."""
-    rule_half_lives: float = Field(3.0, gt=0)
+    rule_half_lives: float = Field(default=3.0, gt=0)
     """`rule_score` has no fading, so a fact counts in full until it is this old, and then not at all."""
 
     @model_validator(mode="before")
