@@ -8,6 +8,7 @@ import numpy as np
 from .streets import Streets
 from .turns import LEAST_TURN_DEGREES
 
+_JOG_M = 12.0
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _WORDS = {
     "straight": "Continue",
@@ -42,7 +43,7 @@ def directions(
     if not len(edges):
         return [arrival]
     names, landmarks = streets.column("name", None)[edges], streets.column("landmark", None)[edges]
-    angles = np.append(0, streets.turns.angles(edges[:-1], edges[1:]))
+    angles = _without_jogs(np.append(0, streets.turns.angles(edges[:-1], edges[1:])), lengths_m)
     firsts = [0, *_changes(angles, names)]
     steps_m = np.add.reduceat(lengths_m, firsts).tolist()
 
@@ -57,6 +58,15 @@ def directions(
         lat, lon = float(streets.lat[node]), float(streets.lon[node])
         steps.append(Step(text, turn, names[first], landmark, length_m, lat, lon))
     return [*steps, arrival]
+
+
+def _without_jogs(angles: np.ndarray, lengths_m: np.ndarray) -> np.ndarray:
+    """Right and at once left again is one crossing, so a turn into a very short edge joins the next turn."""
+    for position in np.flatnonzero(lengths_m[:-1] < _JOG_M):
+        if angles[position] * angles[position + 1] < 0:
+            angles[position + 1] += angles[position]
+            angles[position] = 0
+    return angles
 
 
 def _changes(angles: np.ndarray, names: np.ndarray) -> Iterator[int]:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from .kernels.heap import Heap
-from .kernels.search import BEACONS, Blend, Fence, Gates, Links, Measure, Tree, grow
+from .kernels.search import Blend, Fence, Gates, Links, Measure, Tree, grow
 
+BEACONS = 16
 # Beacons take 2 * BEACONS whole-city searches to place, which a one-off query would never earn back.
 QUERIES_BEFORE_BEACONS = 5
 NO_FENCE = Fence(np.empty(0), 0.0, np.empty(0, np.int32))
@@ -74,19 +75,40 @@ class Network:
             scratch = self._idle.pop()
         except IndexError:
             scratch = Scratch(self.node_count, len(self.tail))
-        yield scratch
-        self._idle.append(scratch)  # not after an error, which may have left marks in it
+        try:
+            yield scratch
+        except BaseException:
+            scratch.kept.clear()  # an interrupted algorithm may have left its marks there
+            raise
+        finally:
+            self._idle.append(scratch)
 
     @cached_property
     def connected(self) -> np.ndarray:
         """Which nodes belong to the largest part in which every node can reach every other."""
+        # In a street network one part holds most nodes, and two searches find it sooner than SciPy loads.
+        used = np.count_nonzero(np.diff(self.forward.first))
+        for node in self.tail[:: len(self.tail) // 3 + 1]:
+            part = self._reached(self.forward, node) & self._reached(self.backward, node)
+            if 2 * np.count_nonzero(part) > used:
+                return part
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
 
-        shape = (self.node_count, self.node_count)
-        matrix = csr_array((np.ones(len(self.tail)), (self.tail, self.head)), shape=shape)
-        _, part = connected_components(matrix, connection="strong")
-        return part == np.bincount(part).argmax()
+        matrix = csr_array((np.ones(len(self.tail)), (self.tail, self.head)), shape=(self.node_count,) * 2)
+        _, parts = connected_components(matrix, connection="strong")
+        return parts == np.bincount(parts).argmax()
+
+    def distances(self, links: Links, value: np.ndarray, node: int) -> np.ndarray:
+        """The least sums of `value` between one node and all others."""
+        measure = Measure(value, np.empty((0, 0), np.int32), 0.0)
+        with self.scratch() as scratch:
+            tree, gate = scratch.trees[0], gate_at(node)
+            grow(links, Blend(measure, measure, 1.0, 0.0), gate, gate, np.inf, NO_FENCE, tree, False)
+            return tree.distance.copy()
+
+    def _reached(self, links: Links, node: int) -> np.ndarray:
+        return self.distances(links, np.zeros(len(self.tail)), node) < np.inf
 
 
 class Metric:
@@ -114,20 +136,24 @@ class Metric:
         network = self.network
         unit = max(self.value.sum(), 1.0) / _FARTHEST
         # Whole units, rounded down, keep the bounds exactly consistent in 32 bits.
-        rounded = self.measure._replace(value=np.floor(self.value / unit))
-        blend = Blend(rounded, rounded, 1.0, 0.0)
+        rounded = np.floor(self.value / unit)
+
+        def distances(links: Links, node: np.integer) -> np.ndarray:
+            return np.minimum(network.distances(links, rounded, int(node)), _FARTHEST).astype(np.int32)
+
         table = np.empty((2 * BEACONS, network.node_count), np.int32)
-        with network.scratch() as scratch:
-            tree = scratch.trees[0]
+        remoteness = distances(network.forward, network.connected.argmax())
+        for index in range(BEACONS):
+            beacon = np.where(network.connected, remoteness, -1).argmax()
+            table[index] = distances(network.backward, beacon)
+            table[BEACONS + index] = -distances(network.forward, beacon)
+            remoteness = np.minimum(remoteness, table[index]) if index else table[index]
+        return Measure(self.value, _on_cache_lines(table.T), unit)
 
-            def distances(links: Links, node: int) -> np.ndarray:
-                grow(links, blend, gate_at(node), gate_at(node), float(_FARTHEST), NO_FENCE, tree, False)
-                return np.minimum(tree.distance, _FARTHEST).astype(np.int32)
 
-            remoteness = distances(network.forward, int(network.connected.argmax()))
-            for index in range(BEACONS):
-                beacon = int(np.where(network.connected, remoteness, -1).argmax())
-                table[index] = distances(network.backward, beacon)
-                table[BEACONS + index] = -distances(network.forward, beacon)
-                remoteness = np.minimum(remoteness, table[index]) if index else table[index]
-        return Measure(self.value, np.ascontiguousarray(table.T), unit)
+def _on_cache_lines(table: np.ndarray) -> np.ndarray:
+    """A copy that starts on a 64-byte boundary. Fetching these rows is most of a search's time."""
+    memory = np.empty(table.size + 16, np.int32)
+    copy = memory[-memory.ctypes.data % 64 // 4 :][: table.size].reshape(table.shape)
+    copy[:] = table
+    return copy

@@ -11,9 +11,8 @@ from .network import NO_FENCE, Metric, Scratch
 
 # Among routes of equal exposure (a stretch that scores 15 has none), this price picks the shortest.
 _LEAST_PRICE = 1e-7
-_MOST_PRICES = 12
-# Room for labels grows in these steps. The last takes 90 MB, and bounds the work that any query can cause.
-_LABEL_ROOM = (2**12, 2**15, 2**18, 2**21)
+# How many prices to try, and then the room for labels. The last takes 90 MB, and bounds any query's work.
+_ATTEMPTS = ((1, (2**14,)), (12, (2**16, 2**21)))
 
 
 class Path(NamedTuple):
@@ -45,25 +44,27 @@ class Trip:
     def safest(self, shortest: Path, budget: float) -> Path:
         """The path of least exposure that costs at most `budget`, which `shortest` must.
 
-        Putting a price on cost turns this into plain shortest paths. The best price (found by LARAC)
-        gives a good path and a lower bound; the few paths that lie between the two are then searched.
+        Putting a price on cost turns this into plain shortest paths. A price gives a good path and a lower
+        bound, and the few paths that lie between the two are then searched. The first guess at a price
+        nearly always leaves few enough; where it does not, the best price is found (by LARAC).
         """
         too_long = self._priced(_LEAST_PRICE)
         if too_long.cost <= budget:
             return too_long
-        best, price = shortest, _LEAST_PRICE
-        for _ in range(_MOST_PRICES):
-            price = max((best.exposure - too_long.exposure) / (too_long.cost - best.cost), _LEAST_PRICE)
-            path = self._priced(price)
-            if path.exposure + price * path.cost > best.exposure + price * best.cost - SLACK:
+        best = shortest
+        for prices, rooms in _ATTEMPTS:
+            for _ in range(prices):
+                price = max((best.exposure - too_long.exposure) / (too_long.cost - best.cost), _LEAST_PRICE)
+                path = self._priced(price)
+                if path.exposure + price * path.cost > best.exposure + price * best.cost - SLACK:
+                    break
+                best, too_long = (path, too_long) if path.cost <= budget else (best, path)
+            found = self._improve(best, self._bounds(price, budget, best.exposure - SLACK), rooms)
+            if found.is_optimal:
                 break
-            if path.cost <= budget:
-                best = path
-            else:
-                too_long = path
-        return self._improve(best, self._bounds(price, budget, best.exposure - SLACK))
+        return found
 
-    def search_back(self, blend: Blend, limit: float, fence: Fence, tree: Tree) -> np.ndarray:
+    def _search_back(self, blend: Blend, limit: float, fence: Fence, tree: Tree) -> np.ndarray:
         """Distances to the end, from every node that may lie on a path within `limit`."""
         grow(self.network.backward, blend, self.ends, self.starts, limit + SLACK, fence, tree, False)
         return tree.distance
@@ -101,16 +102,16 @@ class Trip:
         """Exact distances to the end, within the narrow band of nodes that a better path could use."""
         first, second, third = self.scratch.trees
         limit = exposure_to_beat + price * budget
-        blended = self.search_back(self.blend(price, 1.0), limit, NO_FENCE, first)
+        blended = self._search_back(self.blend(price, 1.0), limit, NO_FENCE, first)
         band = NO_FENCE._replace(distance=blended)
-        cost = self.search_back(self.blend(1.0, 0.0), budget, band, second)
-        exposure = self.search_back(self.blend(0.0, 1.0), exposure_to_beat, band, third)
+        cost = self._search_back(self.blend(1.0, 0.0), budget, band, second)
+        exposure = self._search_back(self.blend(0.0, 1.0), exposure_to_beat, band, third)
         return Bounds(cost, exposure, blended, price, budget, exposure_to_beat)
 
-    def _improve(self, best: Path, bounds: Bounds) -> Path:
+    def _improve(self, best: Path, bounds: Bounds, rooms: tuple[int, ...]) -> Path:
         tree, cheapest = self.scratch.trees[0], self.scratch.number
         trip = (self.network.forward, self.cost.value, self.exposure.value, self.starts, self.ends)
-        for room in _LABEL_ROOM:
+        for room in rooms:
             cheapest[tree.touched[: tree.count[0]]] = np.inf
             labels = _new_labels(room)
             label = least_exposure(*trip, bounds, cheapest, labels)

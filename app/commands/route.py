@@ -4,6 +4,7 @@ WHERE is LAT,LON or the name of a place. Write a southern latitude as --from=-33
 """
 
 import argparse
+import gc
 import json
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -57,6 +58,16 @@ def _weight(text: str) -> tuple[str, float]:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    # Nearly all that this command allocates lives until it ends, so looking for garbage only delays it.
+    gc.disable()
+    try:
+        _answer(arguments)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _answer(arguments: argparse.Namespace) -> None:
     from ...core.workspace import Workspace
     from ..trips import Planner, Wishes
 

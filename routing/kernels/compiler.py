@@ -29,6 +29,7 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(**options)(function)
     if hasattr(compiled, "get_call_template"):  # not under NUMBA_DISABLE_JIT
         _compile_once_for_all_integers(compiled)
+        _load_without_the_compiler(compiled)
     return cast(Function, compiled)
 
 
@@ -41,6 +42,22 @@ def _compile_once_for_all_integers(dispatcher: Any) -> None:
         return template_for(tuple(plain), keywords)
 
     dispatcher.get_call_template = widened
+
+
+def _load_without_the_compiler(dispatcher: Any) -> None:
+    """Before it reads its cache, Numba imports all that it could compile. That is a third of a cold query."""
+    cache = getattr(dispatcher, "_cache", None)
+    if cache is not None and hasattr(cache, "_load_overload"):
+        load = cache._load_overload
+
+        def load_or_miss(signature: Any, context: Any) -> Any:
+            try:
+                return load(signature, context)
+            except Exception:  # a damaged or outdated entry: start the cache afresh
+                cache.flush()
+                return None
+
+        cache.load_overload = load_or_miss
 
 
 def _drop_stale_code(function: Callable[..., Any]) -> None:

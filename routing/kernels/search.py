@@ -8,7 +8,6 @@ from .compiler import kernel
 from .heap import Heap, drop_first, push
 
 NONE = -1
-BEACONS = 16
 # Absorbs rounding, and the jitter by which searches break ties: a millimetre, where costs are metres.
 SLACK = 1e-3
 
@@ -152,11 +151,9 @@ def _aim(measure: Measure, goals: Gates, direction: int, row: np.ndarray) -> Non
 
 @kernel
 def _lower_bound(measure: Measure, node: int, direction: int, row: np.ndarray) -> float:
-    """The triangle inequality over all beacons. Casts and a fixed count keep it in 32-bit vector lanes."""
+    """The triangle inequality over all beacons. Casts keep the loop in 32-bit vector lanes."""
     bound, sign = np.int32(0), np.int32(direction)
-    if not measure.unit:
-        return 0.0
-    for column in range(2 * BEACONS):
+    for column in range(measure.beacons.shape[1]):
         bound = max(bound, np.int32(np.int32(sign * measure.beacons[node, column]) - row[column]))
     return float(bound * measure.unit)
 
