@@ -14,7 +14,8 @@ from .roles import says
 _SAME_SPOT_M = 1500
 _CELL_DEGREES = 0.015
 # Shares of the shorter story's words that the other also holds.
-_REPRINT, _RETOLD = 0.85, 0.45
+_REPRINT, _RETOLD, _RELATED = 0.85, 0.45, 0.25
+_NEXT_EDITIONS_DAYS = 2
 _OPENING_CHARACTERS = 700
 _LEAST_WORDS = 8
 _AGE = re.compile(r"\b(\d\d?)[- ](?:year|yr)s?[- ]?old|\((\d\d?)\)|, (\d\d),|\baged (\d\d?)")
@@ -100,7 +101,9 @@ def _is_same_case(earlier: Report, later: Report, case_day: float | None, settin
         return not differs and likeness >= (_RETOLD if shares_detail else _REPRINT)
     is_retold = likeness >= _RETOLD
     if days <= settings.same_case_days:
-        return (len(types) == 1 and not differs) or (shares_detail and is_retold)
+        # Two thefts in a week at one place are common; two murders are not.
+        is_tied = days <= _NEXT_EDITIONS_DAYS or types == {"murder"} or shares_detail or likeness >= _RELATED
+        return (len(types) == 1 and is_tied and not differs) or (shares_detail and is_retold)
     if not says("follow_up", later.opening) or differs:
         return False
     # A riot is one event with many accused, and its trials share few words.

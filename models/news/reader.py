@@ -147,8 +147,7 @@ class StoryReader:
         territory = self._territory
         if territory.own_name.search(f"{story.title} {story.text[:_SENTENCE_CHARACTERS]}"):
             return False
-        datelines = (split_dateline(part.strip())[0] for part in (story.title, story.text))
-        return territory.is_other_desk(story.url) or any(map(territory.is_outside, datelines))
+        return territory.is_other_desk(story.url) or any(map(territory.is_outside, _datelines(story)))
 
     def _finding(self, finding: Finding, search: _Search) -> Finding:
         scene = search.scene
@@ -174,8 +173,7 @@ class StoryReader:
             return True
         if territory.own_name.search(" ".join(story)):
             return False
-        dateline = split_dateline(story.text.strip())[0]
-        if dateline.isupper() and self.geocoder.locate(dateline) is None:
+        if any(name and self.geocoder.locate(name) is None for name in _datelines(story)):
             return True
         return any(
             territory.outside_name.search(sentence.text)
@@ -184,3 +182,7 @@ class StoryReader:
             )
             for sentence in search.read
         )
+
+
+def _datelines(story: Story) -> list[str]:
+    return [split_dateline(part.strip())[0] for part in (story.title, story.text)]

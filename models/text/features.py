@@ -74,12 +74,16 @@ def _opening(passage: Passage) -> tuple[str, str]:
 
 
 def _marks(text: str, cues: Cues) -> list[bool]:
-    """Which labels' words the text holds, which is the gravest of them, and which other signs it holds."""
+    """Which labels' words the text holds, the gravest and the earliest of them, and its other signs."""
     text = text.lower()
-    holds = [bool(pattern.search(text)) for pattern in cues.labels]
+    starts = [found.start() if (found := pattern.search(text)) else None for pattern in cues.labels]
+    holds = [start is not None for start in starts]
     gravest = [*holds, True].index(True)
+    earliest = min((start for start in starts if start is not None), default=-1)
     return [
         *holds,
         *(position == gravest for position in range(len(holds) + 1)),
+        *(start == earliest for start in starts),
         *(bool(pattern.search(text)) for pattern in cues.signs),
+        *(all(pattern.search(text) for pattern in pair) for pair in cues.pairs),
     ]

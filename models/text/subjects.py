@@ -7,13 +7,14 @@ import re
 import tomllib
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 from ...core.files import digest, file_digest, visible_files
 
 # Raise this when a change to features.py, or to the order of the cues, alters what a weight means.
-_FEATURES_VERSION = 2
+_FEATURES_VERSION = 3
 
 
 class Passage(NamedTuple):
@@ -33,6 +34,8 @@ class Cues(NamedTuple):
 
     labels: tuple[re.Pattern[str], ...]
     signs: tuple[re.Pattern[str], ...]
+    # Two patterns that mean more together, such as a stabbing and a death.
+    pairs: tuple[tuple[re.Pattern[str], ...], ...]
 
 
 @dataclass(frozen=True)
@@ -47,10 +50,15 @@ class Subject:
         return Path(__file__).with_name("examples") / self.name
 
     def examples(self) -> list[Example]:
+        written = {
+            label: (self._folder / f"{label}.txt").read_text(encoding="utf-8").splitlines()
+            for label in self.labels
+        }
+        framed = _framed(self._folder / "frames.toml", written)
         return [
             Example(Passage(*line.rpartition(" | ")[::2]), label)
             for label in self.labels
-            for line in (self._folder / f"{label}.txt").read_text(encoding="utf-8").splitlines()
+            for line in (*written[label], *framed.get(label, ()))
         ]
 
     def cues(self) -> Cues:
@@ -58,8 +66,7 @@ class Subject:
 
     def features(self) -> str:
         """Changes whenever stored weights would no longer fit the features."""
-        cues = self.cues()
-        return digest(_FEATURES_VERSION, self.name, len(cues.labels), len(cues.signs))
+        return digest(_FEATURES_VERSION, self.name, list(map(len, self.cues())))
 
     def fingerprint(self) -> str:
         """Changes whenever the model trained on the built-in examples might."""
@@ -69,11 +76,29 @@ class Subject:
 @cache
 def _cues(path: Path) -> Cues:
     tables = tomllib.loads(path.read_text(encoding="utf-8"))
-    labels, signs = (
-        tuple(re.compile(rf"(?<!\w)(?:{'|'.join(words)})(?!\w)") for words in tables[name].values())
-        for name in ("labels", "signs")
+    labels, signs = (tuple(map(_any_word, tables[name].values())) for name in ("labels", "signs"))
+    return Cues(
+        labels, signs, tuple(tuple(map(_any_word, pair)) for pair in tables.get("pairs", {}).values())
     )
-    return Cues(labels, signs)
+
+
+def _any_word(words: list[str]) -> re.Pattern[str]:
+    return re.compile(rf"(?<!\w)(?:{'|'.join(words)})(?!\w)")
+
+
+def _framed(path: Path, written: dict[str, list[str]]) -> dict[str, list[str]]:
+    """For each label, a fixed sample of its phrases set in the shared frames."""
+    if not path.exists():
+        return {}
+    parts = tomllib.loads(path.read_text(encoding="utf-8"))
+    lines = {}
+    for label, phrases in parts["labels"].items():
+        every = {
+            frame.format(doing=doing, case=case)
+            for frame, doing, case in product(parts["frames"], phrases["doing"], phrases["case"])
+        }
+        lines[label] = sorted(every, key=digest)[: round(parts["share"] * len(written[label]))]
+    return lines
 
 
 CRIME_TYPES = (

@@ -12,16 +12,17 @@ from saferoutes.tasks.articles import Article, markup_kind, parse_feed, parse_pa
 BODY = (
     "Two men on a motorcycle snatched a chain from a teacher on Monday evening, police said. Nobody was hurt."
 )
-FEED = (
-    b'<?xml version="1.0"?><rss version="2.0"><channel><title>City</title><item><title>Held &amp; booked</title>'
-    b"<description>&lt;a href='x'&gt;&lt;img src='y'/&gt;&lt;/a&gt;A thief.</description>"
-    b"<link>https://paper.example/1</link><pubDate>Sun, 27 Nov 2022 10:00:00 +0530</pubDate></item></channel></rss>"
-)
+FEED = b"""<?xml version="1.0"?><rss version="2.0"><channel><title>City</title>
+<item><title>Held &amp; booked&#xD83D;&#xDE94;</title>
+<description>&lt;a href='x'&gt;&lt;img src='y'/&gt;&lt;/a&gt;A thief.</description>
+<link>https://paper.example/1</link><pubDate>Sun, 27 Nov 2022 10:00:00 +0530</pubDate></item>
+</channel></rss>"""
 MARKUP = st.lists(
     st.sampled_from(
         ["<div>", "</div>", "<p>", "<h1>", BODY, '<script type="application/ld+json">', "</script>", "[", "{",
          '{"@type": "NewsArticle", "datePublished": 3, "articleBody": []}', '<meta name="date" content="99">',
-         "<rss><channel><item>", "<pubDate>0</pubDate>", "<link>", "&#0;", "&#xD800;", "Updated: May 45, 2020", "\0"]
+         "<rss><channel><item>", "<pubDate>0</pubDate>", "<link>",
+         "&#0;", "&#xD800;", "Updated: May 45, 2020", "\0"]
     )
     | st.text(max_size=8),
     max_size=12,

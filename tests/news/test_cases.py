@@ -21,6 +21,7 @@ def report(text=FIRST, crime_type="assault", day=0, lat=15.0):
         (report(day=None), True),
         (report("A 58-year-old guard was stabbed in Imli Ganj.", day=2), False),
         (report("A chain was snatched in Imli Ganj.", "robbery", 1), False),
+        (report("A guard was beaten by drunk guests at a wedding.", day=5), False),
         (report("Two held for knifing in Imli Ganj.", day=60), False),
         (report("Two held for knifing in Imli Ganj.", day=None), False),
         (report(day=1, lat=15.04), False),
@@ -31,7 +32,7 @@ def test_one_case_or_two(later, is_same):
 
 
 def test_weekly_crimes_do_not_chain_into_one_case():
-    firsts = first_reports([report("A man was stabbed.", day=5 * n) for n in range(6)], NewsSettings())
+    firsts = first_reports([report(day=5 * n) for n in range(6)], NewsSettings())
     assert firsts == [0, 0, 2, 2, 4, 4]
 
 

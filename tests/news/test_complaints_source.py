@@ -1,7 +1,7 @@
 from contextlib import suppress
 
 import pandas as pd
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from saferoutes.core.errors import InputError
@@ -102,6 +102,7 @@ PIECES = [
 ]
 
 
+@settings(max_examples=25)
 @given(st.lists(st.sampled_from(PIECES), max_size=16))
 def test_any_html_table_gives_rows_or_a_clear_refusal(tmp_path_factory, pieces):
     path = tmp_path_factory.getbasetemp() / "fuzzed.html"

@@ -49,7 +49,8 @@ def test_each_story_is_used_or_has_its_reason(context):
 def test_a_page_stands_for_its_feed_item_and_takes_its_date(context):
     folder, link = context.workspace.inputs / "news", "https://paper.example/1.cms"
     page = f'<html><link rel="canonical" href="{link}"><h1>Teacher robbed</h1><p>{ROBBERY}</p></html>'
-    item = f"<title>Teacher robbed</title><link>{link}?from=rss</link><pubDate>Mon, 02 Dec 2024 10:00:00 GMT</pubDate>"
+    day = "Mon, 02 Dec 2024 10:00:00 GMT"
+    item = f"<title>Teacher robbed</title><link>{link}?from=rss</link><pubDate>{day}</pubDate>"
     (folder / "1.html.gz").write_bytes(gzip.compress(page.encode()))
     (folder / "feed.xml").write_text(f'<rss version="2.0"><channel><item>{item}</item></channel></rss>')
     reading = news.read(context)
@@ -77,7 +78,8 @@ import sys, pandas as pd
 from saferoutes.core.workspace import Workspace
 from saferoutes.tasks.sources import base, news
 town = Workspace.open({str(town.root.parent / "city.toml")!r}, {str(town.root.parent)!r})
-print(len(news.read(base.Context(town, pd.Timestamp("{AS_OF}"))).evidence), {{"torch", "spacy"}} & set(sys.modules))
+reading = news.read(base.Context(town, pd.Timestamp("{AS_OF}")))
+print(len(reading.evidence), {{"torch", "spacy"}} & set(sys.modules))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert len(first.evidence) > 8

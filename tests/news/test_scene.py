@@ -23,6 +23,7 @@ SCENES = {
 ELSEWHERE = [
     Story("", "A Namunapur trader was robbed at gunpoint in Noida's Bela Vihar."),
     Story("", "A man was murdered in Bela Vihar area of Noida."),
+    Story("Patna: Man murdered in Bela Vihar", ""),
     Story("", "PATNA: A man was murdered in Bela Vihar on Monday."),
     Story("Man murdered in Bela Vihar", "", "https://paper.example/city/patna/man-murdered/1.cms"),
     Story("", "A man was murdered in Bela Vihar, the police in Chennai said."),

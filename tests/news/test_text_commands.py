@@ -83,7 +83,8 @@ def test_own_labels_change_the_answer(run, tmp_path, prefect_server):
 
 def test_evaluate_lists_figures_and_errors(run, tmp_path, prefect_server):
     (tmp_path / "labels.csv").write_text(
-        "title,crime_type,place\nMan robbed in Imli Ganj,Robbery,Imli Ganj\n<b>Man</b> murdered in Bela Vihar,riot,Hans Mor\n"
+        "title,crime_type,place\nMan robbed in Imli Ganj,Robbery,Imli Ganj\n"
+        "<b>Man</b> murdered in Bela Vihar,riot,Hans Mor\n"
     )
     status, out, _ = run(
         "evaluate", "models", "news", tmp_path / "labels.csv", "--out", tmp_path / "report.html"
