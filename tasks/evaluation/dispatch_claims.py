@@ -8,7 +8,7 @@ import pandas as pd
 
 from .dispatch import SWEEPS, Study
 
-# Two figures this close are a tie, and a tie bears out no ranking.
+# Two figures this close are a tie, which neither bears out a ranking nor refutes it.
 TIE = 0.01
 # A figure that moves less than this "does not change much".
 STEADY = 0.1
@@ -16,8 +16,9 @@ PROPOSED = ("stable", "knd", "greedy")
 PUBLISHED = (*PROPOSED, "lipg")
 LIMIT, RATIO = SWEEPS
 
+Above = Callable[[float, float], bool]
 # From results to whether the claim holds in them, and the figures that show it.
-Test = Callable[[pd.DataFrame], tuple[bool, str]]
+Test = Callable[[pd.DataFrame, Above], tuple[bool, str]]
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,12 @@ class Claim:
     test: Test
 
 
-def _above(one: float, other: float) -> bool:
+def _clearly_above(one: float, other: float) -> bool:
     return bool(one - other > TIE * max(abs(one), abs(other)))
+
+
+def _above_or_tied(one: float, other: float) -> bool:
+    return not _clearly_above(other, one)
 
 
 def _listed(values: pd.Series) -> str:
@@ -47,48 +52,48 @@ def _curves(rows: pd.DataFrame, measure: str, sweep: str) -> pd.DataFrame:
 
 
 def _falling(measure: str, *names: str) -> Test:
-    def test(rows: pd.DataFrame) -> tuple[bool, str]:
+    def test(rows: pd.DataFrame, above: Above) -> tuple[bool, str]:
         means = _means(rows, measure, names)
-        return all(_above(*pair) for pair in pairwise(means)), _listed(means)
+        return all(above(*pair) for pair in pairwise(means)), _listed(means)
 
     return test
 
 
 def _least(measure: str, name: str) -> Test:
-    def test(rows: pd.DataFrame) -> tuple[bool, str]:
+    def test(rows: pd.DataFrame, above: Above) -> tuple[bool, str]:
         means = _means(rows, measure, PUBLISHED)
-        return all(_above(other, means[name]) for other in means.drop(name)), _listed(means)
+        return all(above(other, means[name]) for other in means.drop(name)), _listed(means)
 
     return test
 
 
 def _stable_rises_most(measure: str) -> Test:
-    def test(rows: pd.DataFrame) -> tuple[bool, str]:
+    def test(rows: pd.DataFrame, above: Above) -> tuple[bool, str]:
         curves = _curves(rows, measure, LIMIT)
         rises = curves.iloc[-1] - curves.iloc[0]
-        holds = rises.stable > 0 and all(_above(rises.stable, other) for other in rises.drop("stable"))
+        holds = above(rises.stable, 0) and all(above(rises.stable, other) for other in rises.drop("stable"))
         return holds, f"rise: {_listed(rises)}"
 
     return test
 
 
-def _only_stable_idles_less(rows: pd.DataFrame) -> tuple[bool, str]:
+def _only_stable_idles_less(rows: pd.DataFrame, above: Above) -> tuple[bool, str]:
     curves = _curves(rows, "max_idle_s", LIMIT)
     first, change = curves.iloc[0], curves.iloc[-1] - curves.iloc[0]
     others_steady = (change.abs() <= STEADY * first).drop("stable").all()
-    return others_steady and _above(first.stable, curves.stable.iloc[-1]), f"change: {_listed(change)}"
+    return others_steady and above(first.stable, curves.stable.iloc[-1]), f"change: {_listed(change)}"
 
 
-def _stable_serves_most_above_600(rows: pd.DataFrame) -> tuple[bool, str]:
-    return _falling("served", *PROPOSED)(rows[rows[LIMIT] > 600])
+def _stable_serves_most_above_600(rows: pd.DataFrame, above: Above) -> tuple[bool, str]:
+    return _falling("served", *PROPOSED)(rows[rows[LIMIT] > 600], above)
 
 
-def _stable_peaks_at_60(rows: pd.DataFrame) -> tuple[bool, str]:
+def _stable_peaks_at_60(rows: pd.DataFrame, above: Above) -> tuple[bool, str]:
     objective = _curves(rows, "objective", RATIO).stable
     return objective.idxmax() == 0.6, f"highest at {objective.idxmax():g}"
 
 
-def _60_serves_90(rows: pd.DataFrame) -> tuple[bool, str]:
+def _60_serves_90(rows: pd.DataFrame, above: Above) -> tuple[bool, str]:
     share = _curves(rows, "served", RATIO).stable[0.6] / rows.customers.iloc[0]
     return share >= 0.9, f"{share:.1%}"
 
@@ -132,11 +137,18 @@ CLAIMS = (
 
 
 def judge_claims(results: pd.DataFrame, study: Study) -> pd.DataFrame:
-    """A claim `held` under every seed, `failed` under every seed, or is `mixed`. The figures are means."""
+    """The verdict that all seeds give (`held`, `tied` or `failed`), else `mixed`. The figures are means."""
     judged = []
     for claim in CLAIMS:
         rows = study.rows(results, claim.sweep)
-        holds = [claim.test(of_seed)[0] for _, of_seed in rows.groupby("seed")]
-        verdict = "held" if all(holds) else "mixed" if any(holds) else "failed"
-        judged.append((claim.figure, claim.words, verdict, f"{sum(holds)}/{len(holds)}", claim.test(rows)[1]))
-    return pd.DataFrame(judged, columns=["Figure", "Claim", "Verdict", "Seeds", "Measured"])
+        verdicts = [_verdict(claim, of_seed) for _, of_seed in rows.groupby("seed")]
+        verdict = verdicts[0] if len(set(verdicts)) == 1 else "mixed"
+        held = f"{verdicts.count('held')}/{len(verdicts)}"
+        judged.append((claim.figure, claim.words, verdict, held, claim.test(rows, _clearly_above)[1]))
+    return pd.DataFrame(judged, columns=["Figure", "Claim", "Verdict", "Held", "Measured"])
+
+
+def _verdict(claim: Claim, rows: pd.DataFrame) -> str:
+    if claim.test(rows, _clearly_above)[0]:
+        return "held"
+    return "tied" if claim.test(rows, _above_or_tied)[0] else "failed"

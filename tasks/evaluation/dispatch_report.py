@@ -24,6 +24,8 @@ LABELS = {
     "max_idle_s": "Longest idle time (s)",
     "max_wait_s": "Longest wait (s)",
     "max_response_s": "Longest response time (s)",
+    "median_response_s": "Median response time (s)",
+    "p95_response_s": "Response time, 95th percentile (s)",
     "median_wait_s": "Median wait (s)",
     "unused_drivers": "Drivers without a ride",
     "stranded_drivers": "Drivers without a ride in a whole shift",
@@ -58,8 +60,8 @@ def _add_method(report: Report, study: Study) -> None:
         f"{trips.table.requested_s.max() / 3_600:,.1f} hours. Travel is by {travel}. Batches span "
         f"{scenario.batch_s:g} s, requests {scenario.patience_s:g} s and shifts {scenario.shift_s:g} s. "
         f"Unless a figure varies them, the waiting limit is {scenario.max_wait_s:g} s and the driver ratio "
-        f"{scenario.driver_ratio:g}. Points and bars are means over the seeds ({study.repeats}, from "
-        f"{scenario.seed} up); bands and whiskers span them."
+        f"{scenario.driver_ratio:g}. Points and bars are means over seeds {scenario.seed} to "
+        f"{scenario.seed + study.repeats - 1}; bands and whiskers span them."
     )
     report.notice(
         "The drivers are simulated, and the thesis states neither its time unit, deadlines nor speed. "
@@ -68,12 +70,11 @@ def _add_method(report: Report, study: Study) -> None:
 
 
 def _add_claims(report: Report, claims: pd.DataFrame) -> None:
-    verdicts = claims.Verdict.tolist()
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in claims.Verdict.value_counts().items())
     report.heading("The thesis's claims")
     report.text(
-        f"Of {len(claims)} claims, {verdicts.count('held')} held under every seed, {verdicts.count('mixed')} "
-        f"under some and {verdicts.count('failed')} under none. Figures within {TIE:.0%} of each other are a "
-        "tie, which bears out no ranking. A ranking over a sweep compares its means. Times are in seconds."
+        f"Of {len(claims)} claims: {tally}. A claim is tied if it turns on figures within {TIE:.0%} of each "
+        "other, and mixed if the seeds disagree. A ranking over a sweep compares means. Times are in seconds."
     )
     report.table(claims)
 
@@ -95,6 +96,11 @@ def _add_figures(report: Report, study: Study, results: pd.DataFrame) -> None:
         _bars(crossing, ["objective"]),
         f"Figure 5.6: customers served, less {WEIGHT} times the sum of the longest idle time, the longest "
         "wait and the number of drivers. Higher is better.",
+    )
+    report.heading("Response time")
+    report.figure(
+        _bars(crossing, ["median_response_s", "p95_response_s"]),
+        "The longest response times of figure 5.5 tend to the life of a request. These are the usual ones.",
     )
 
 
@@ -132,6 +138,9 @@ def _lines(study: Study, results: pd.DataFrame, sweep: str, measures: list[str])
             axis.plot(mean, color=colour, marker=MARKERS[name], markerfacecolor="none", label=name)
             axis.fill_between(mean.index, values.min(), values.max(), color=colour, alpha=0.12, linewidth=0)
         axis.set(xlabel=LABELS[sweep], xticks=mean.index)
+        if measure.endswith("_s"):
+            # From zero, or waits that all touch the limit would look far apart.
+            axis.set_ylim(0, 1.05 * axis.get_ylim()[1])
     figure.legend(
         *axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=len(SWEPT), frameon=False
     )

@@ -86,4 +86,4 @@ def test_evaluate_writes_every_figure_and_verdict(prefect_server, capsys):
     assert main(["evaluate", "dispatch", "trips.csv", "--repeats", "1", "--out", "out"]) == 0
     page = Path("out/report.html").read_text()
     assert re.findall(r"<figcaption>Figure (5\.\d)", page) == ["5.3", "5.4", "5.5", "5.6"]
-    assert len(re.findall(r"^(?:held|failed) +5\.", capsys.readouterr().out, re.MULTILINE)) == 18
+    assert len(re.findall(r"^(?:held|tied|failed) +5\.", capsys.readouterr().out, re.MULTILINE)) == 18

@@ -34,16 +34,16 @@ def verdicts(results):
 def test_every_claim_can_hold_fail_or_be_mixed():
     true = as_the_thesis_found()
     false = true.assign(algorithm=true.algorithm.replace({"stable": "greedy", "greedy": "stable"}))
-    false["objective"] = 1_000 * false.driver_ratio
+    false["objective"] = 1_000 * false.driver_ratio + 500 * false.algorithm.isin(["lipg", "greedy"])
     assert verdicts(true) == {"held"}
     assert verdicts(false) == {"failed"}
     assert verdicts(pd.concat([true[true.seed == 0], false[false.seed == 1]])) == {"mixed"}
 
 
-def test_a_ranking_by_a_hair_does_not_hold():
+def test_a_ranking_by_a_hair_is_a_tie():
     results = as_the_thesis_found()
     claims = judge_claims(results.assign(max_wait_s=700 + results.max_wait_s / 1_000), STUDY)
-    assert set(claims.Verdict[claims.Claim.str.startswith("Longest wait")]) == {"failed"}
+    assert set(claims.Verdict[claims.Claim.str.startswith("Longest wait")]) == {"tied"}
 
 
 def test_trials_go_to_the_lent_cluster_and_match_a_direct_simulation(tmp_path):
@@ -71,5 +71,5 @@ def test_a_report_survives_nobody_being_served(tmp_path):
     trip_rows(1).to_csv(tmp_path / "<b>.csv")
     study = Study(Inputs(tmp_path / "<b>.csv"), Scenario(driver_ratio=0, patience_s=1), repeats=1)
     page = write_report(study, run_simulations(study, tmp_path), tmp_path).read_text()
-    assert "18 under none" in page
+    assert "<td>held</td>" not in page
     assert "&lt;b&gt;.csv" in page
