@@ -26,7 +26,8 @@ EXTRACT = Table(
     ],
 )
 TEXT = InputColumn(
-    "text", spellings=("address", "location", "place_of_occurrence", "place", "locality", "पता")
+    "text",
+    spellings=("address", "location", "place_of_occurrence", "place", "locality", "neighborhood", "पता"),
 )
 COLUMNS = [InputColumn("id", required=False), TEXT]
 

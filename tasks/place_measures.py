@@ -107,8 +107,10 @@ def measure_addresses(workspace: Workspace, path: Path) -> dict[str, pd.DataFram
     claimed = pd.cut(
         found.precision_m[is_placed], [0, 500, 1000, float("inf")], labels=["to 500", "to 1000", "more"]
     )
-    by_precision = (
-        found.off_m[is_placed].groupby(claimed.rename("precision_m")).agg(rows="size", median_off_m="median")
+    found["is_within"] = found.off_m <= found.precision_m
+    groups = found[is_placed].groupby(claimed.rename("precision_m"))
+    by_precision = groups.agg(
+        rows=("off_m", "size"), median_off_m=("off_m", "median"), within_precision=("is_within", "mean")
     )
     return {
         "Addresses": _shares(figures),

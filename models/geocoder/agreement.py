@@ -19,7 +19,7 @@ _COINCIDENCE = 100.0
 # The share of belief that one bearer of a name needs, to be chosen over the others.
 _CLEAR_LEAD = 0.65
 # Namesakes this close are parts of one large place, such as the terminals of an airport.
-_ONE_PLACE_WITHIN_M = 3500.0
+ONE_PLACE_WITHIN_M = 3500.0
 # An answer must hold this share of all belief within this distance.
 _SURE_SHARE, _SURE_WITHIN_M = 0.5, 2500.0
 
@@ -54,7 +54,7 @@ def clear_favourite(phrase: Phrase, context: Sequence[Phrase]) -> Place | None:
     gaps_m = np.array([distances_m(best.points, site.points).min() for site in phrase.sites])
     order = gaps_m.argsort(kind="stable")
     reach_m = gaps_m[order][np.searchsorted(shares[order].cumsum(), _CLEAR_LEAD)]
-    if reach_m > _ONE_PLACE_WITHIN_M:
+    if reach_m > ONE_PLACE_WITHIN_M:
         return None
     return replace(best.place, precision_m=max(best.place.precision_m, round(float(reach_m), -1)))
 

@@ -1,6 +1,7 @@
 """Merges the many mentions of a name (a ward, its bus stops, its police station) into distinct sites."""
 
 import hashlib
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -39,6 +40,8 @@ _UNMAPPED_ROAD_M = 1200.0
 _SHARE_REACHED = 0.7
 _CELL_M = 250.0
 _METRES_PER_DEGREE = 111_195.0
+# Five capitals that read as a word, such as SAKET, are not initials.
+_SPOKEN = re.compile(r"[AEIOU]?(?:[^AEIOU]{1,3}[AEIOU]{1,2})+[^AEIOU]?(?<=.{5})")
 _COLUMNS = ["name", "kind", "lat", "lon", "extent_m"]
 
 
@@ -170,7 +173,7 @@ def distances_m(these: Floats, those: Floats) -> Floats:
 
 def tidy(name: str) -> str:
     """A name fit to show: official lists shout, though "AIIMS" and "PS" are meant to."""
-    if not name.isupper() or (len(name) <= 5 and " " not in name):
+    if not name.isupper() or (len(name) <= 5 and " " not in name and not _SPOKEN.fullmatch(name)):
         return name
     return " ".join(word if len(word) <= 2 else word.title() for word in name.split())
 

@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from rapidfuzz import process
@@ -38,6 +39,7 @@ BETWEEN_NAMES = re.compile(r"[/(),;]| - ")
 _BINDING = vocabulary.ENDINGS | vocabulary.ROADS
 # "DTC Bus" is not short for "DTC Bus Depot".
 _DANGLING = vocabulary.LINKS | {"bus", "police", "public", "government", "railway", "traffic", "fire"}
+_IS_GENERIC, _IS_DESCRIPTOR = attrgetter("is_generic"), attrgetter("is_descriptor")
 _LEADING = vocabulary.QUALIFIERS | vocabulary.QUARTERS
 _METRO_STATION = split_words("metro station")
 _POLICE_STATION = split_words("police station")
@@ -158,30 +160,31 @@ def _phrases(words: list[Word], kind: str) -> Iterator[tuple[str, float]]:
                 yield key_of(words[start:end]), fit
     plain = [word for word in words if not word.is_part]
     if kind != "landmark" and 3 <= len(plain) <= 5:
-        initials = split_words(" ".join(word.text[:1] for word in plain))
-        yield key_of([*initials[:-1], plain[-1]]), INITIALS
+        yield key_of([*_initials("".join(word.text[0] for word in plain[:-1])), plain[-1]]), INITIALS
+
+
+@lru_cache(maxsize=8192)
+def _initials(letters: str) -> list[Word]:
+    return split_words(letters)
 
 
 def _fit_of_run(words: list[Word], start: int, end: int) -> float:
-    run = words[start:end]
-    if end < len(words) and words[end].text in _BINDING:
+    run, first, after = words[start:end], words[start], words[end:]
+    if (start and first.text in _BINDING) or (
+        after and (after[0].text in _BINDING or run[-1].text in _DANGLING)
+    ):
         return 0.0
-    if start and run[0].text in _BINDING:
-        return 0.0
-    if end < len(words) and run[-1].text in _DANGLING:
-        return 0.0
+    is_core = all(map(_IS_DESCRIPTOR, words[:start] + after))
     if all(word.is_generic or len(word.text) < 3 for word in run):
         # "New Town" and "R K Puram" are names, when nothing but a descriptor is left out.
-        is_core = all(word.is_descriptor for word in words[:start] + words[end:])
         return CORE if is_core and sum(not word.is_descriptor for word in run) > 1 else 0.0
     if start and words[start - 1].text in vocabulary.QUALIFIERS:
         return NAMESAKE
-    if all(word.is_descriptor for word in words[:start] + words[end:]):
+    if is_core:
         return CORE
     # The start of "School Dilshad Garden" belongs to what went before it.
-    if start and run[0].is_generic and not run[0].is_part and run[0].text not in _LEADING:
+    if start and first.is_generic and not first.is_part and first.text not in _LEADING:
         return 0.0
-    if len(run) == 1 and run[0].text in vocabulary.FILLERS:
+    if len(run) == 1 and first.text in vocabulary.FILLERS:
         return 0.0
-    is_rounded_off = run[-1].is_generic or all(word.is_generic for word in words[end:])
-    return INSIDE if is_rounded_off else FRAGMENT
+    return INSIDE if run[-1].is_generic or all(map(_IS_GENERIC, after)) else FRAGMENT

@@ -42,15 +42,11 @@ class Word(NamedTuple):
     start: int
     end: int
     # A sector, block or the like, which may stand on either side of the name it belongs to.
-    is_part: bool = False
-
-    @property
-    def is_generic(self) -> bool:
-        return self.is_part or self.text in vocabulary.GENERIC
-
-    @property
-    def is_descriptor(self) -> bool:
-        return self.is_part or self.text in vocabulary.DESCRIPTORS
+    is_part: bool
+    # It could stand in any name: "road", "market", "near".
+    is_generic: bool
+    # A name stays in its neighbourhood with or without it: "flyover", "extension".
+    is_descriptor: bool
 
 
 def split_words(text: str, start: int = 0, end: int | None = None) -> list[Word]:
@@ -60,7 +56,7 @@ def split_words(text: str, start: int = 0, end: int | None = None) -> list[Word]
         standard, begins = _standard(token[0]), token.start()
         if words and (compound := _compound(words[-1].text, standard)):
             standard, begins = compound, words.pop().start
-        words.append(Word(standard, _sound(standard), begins, token.end(), _is_part(standard)))
+        words.append(Word(standard, _sound(standard), begins, token.end(), *_roles(standard)))
     return words
 
 
@@ -132,8 +128,10 @@ def _compound(first: str, second: str) -> str | None:
     return vocabulary.COMPOUNDS.get((first, second))
 
 
-def _is_part(word: str) -> bool:
-    return " " in word or word.isdecimal() or word in vocabulary.FLOATING
+@lru_cache(maxsize=65_536)
+def _roles(word: str) -> tuple[bool, bool, bool]:
+    is_part = " " in word or word.isdecimal() or word in vocabulary.FLOATING
+    return is_part, is_part or word in vocabulary.GENERIC, is_part or word in vocabulary.DESCRIPTORS
 
 
 @lru_cache(maxsize=65_536)

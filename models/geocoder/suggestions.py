@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 from rapidfuzz import fuzz, process
 
-from .gazetteer import Gazetteer, Place, Site, tidy, without_police_station
+from .agreement import ONE_PLACE_WITHIN_M
+from .gazetteer import Gazetteer, Place, Site, distances_m, tidy, without_police_station
 from .index import WHOLE, Hits
 from .spelling import key_of, split_words
 
@@ -75,4 +76,8 @@ class Suggestions:
         name = self._names[position]
         hits = Hits(dict.fromkeys(self._numbers[self._keys[position]], WHOLE), 0.0)
         sites = self._gazetteer.sites(split_words(name), hits)[:_MOST_NAMESAKES]
+        rivals = [
+            site for site in sites[1:] if distances_m(site.points, sites[0].points).min() > ONE_PLACE_WITHIN_M
+        ]
+        sites = [sites[0], *rivals]
         return [sites[0].place] if len(sites) == 1 else self.told_apart(name, sites)

@@ -42,7 +42,7 @@ def tiny_spanbert(folder):
 @pytest.fixture(scope="module")
 def trained(tmp_path_factory, prefect_server):
     folder = tmp_path_factory.mktemp("trained")
-    city = small_city(folder, "[places.training]\nsentences = 1500\nlearning_rate = 0.003")
+    city = small_city(folder, "[places.training]\nsentences = 1500\nlearning_rate = 0.01")
     labels = write_lines(folder / "labels.jsonl", [{"text": "Jam at Own Corner", "places": ["Own Corner"]}])
     words = ["train", "ner", "--city", folder / "city.toml", "--data", folder, "--labels", labels]
     assert main([*map(str, words), "--base", str(tiny_spanbert(folder / "base"))]) == 0
