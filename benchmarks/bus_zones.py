@@ -64,8 +64,11 @@ class Fleet:
         # Now and then a bus drops out for up to two minutes, wherever it is.
         drops_out = random.random(BUSES) < 0.005
         self.silent_until[drops_out] = number + random.integers(1, 12, drops_out.sum())
-        away_m = np.hypot(east_m[:, None] - self.zone_east_m, north_m[:, None] - self.zone_north_m)
-        is_heard = (away_m > self.zone_radius_m).all(axis=1) & (self.silent_until <= number)
+        zone = (north_m // (3 * BLOCK_M)).astype(int).clip(max=DEAD_ZONES - 1)
+        is_heard = self.silent_until <= number
+        for near in (zone, np.minimum(zone + 1, DEAD_ZONES - 1)):
+            away_m = np.hypot(east_m - self.zone_east_m[near], north_m - self.zone_north_m[near])
+            is_heard &= away_m > self.zone_radius_m[near]
         is_outage = random.random() < 6 / 69 or number % 2_000 > 1_970
 
         lat, lon = in_degrees(*(np.array([east_m, north_m]) + random.normal(0, 8, (2, BUSES))))

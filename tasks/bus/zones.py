@@ -22,6 +22,8 @@ SQUARES_PER_STEP = 1.5
 MOST_FIXES_PER_GAP = 24
 # Where a feed loses fixes everywhere, a zone must lose this many times more than the city does.
 TIMES_THE_USUAL = 2
+# Buses linger at stops and junctions, so fewer fixes are due within a gap than are heard at its ends.
+TRAFFIC_EXPECTED = 0.5
 # A square is one number, column * ROWS + row, so that its neighbours lie at fixed distances.
 ROWS = 2**24
 NEIGHBOURS = np.array([column * ROWS + row for column in (-1, 0, 1) for row in (-1, 0, 1)])
@@ -94,14 +96,14 @@ def _missing_fixes(start: np.ndarray, end: np.ndarray, beats: np.ndarray) -> pd.
 def _missing_shares(missing: pd.DataFrame, heard_in: pd.Series, traffic: np.ndarray) -> pd.Series:
     """By square, the share of the expected fixes that is missing.
 
-    A line that cuts a corner crosses squares in which no bus is ever heard. So at least as many fixes are
-    expected as are heard on the road that the gaps leave and return to: their `traffic`.
+    A line that cuts a corner crosses squares in which no bus is ever heard. So the fixes expected there
+    also follow from those heard on the road that the gaps leave and return to: their `traffic`.
     """
     by_square = missing.assign(traffic=traffic[missing.gap]).groupby("square")
     lost_in = by_square.fixes.sum()
     squares = lost_in.index.to_numpy()
     lost = _around(lost_in, squares)
-    return lost / np.maximum(by_square.traffic.median(), lost + _around(heard_in, squares))
+    return lost / np.maximum(TRAFFIC_EXPECTED * by_square.traffic.median(), lost + _around(heard_in, squares))
 
 
 def _agreed(missing: pd.DataFrame, least_buses: int) -> pd.Index:
