@@ -95,7 +95,7 @@ def random_trips(run: Path, port: int) -> list[str]:
 def load(
     port: int, paths: list[str], clients: int, rate: float | None, is_over: threading.Event
 ) -> list[Reply]:
-    """At a fixed rate, a request's wait starts when it was due, so a stall is charged to all that it delays."""
+    """At a fixed rate, a wait starts when the request was due, so a stall counts for all that it delays."""
     began, numbers = time.perf_counter(), count()
 
     def client(_: int) -> list[Reply]:
@@ -149,9 +149,7 @@ def measure_routes(arguments: argparse.Namespace, run: Path, scratch: str) -> No
     }
     with serving(arguments.city, scratch) as port, ThreadPoolExecutor(1) as pool:
         paths = random_trips(run, port)
-        print(
-            f"| {arguments.clients} clients | requests | a second | p50 ms | p95 ms | p99 ms | worst ms | errors |"
-        )
+        print("| load | requests | a second | p50 ms | p95 ms | p99 ms | worst ms | errors |")
         print("|---|" + "--:|" * 7)
         for label, (rate, meanwhile) in phases.items():
             is_over, began = threading.Event(), time.perf_counter()
@@ -182,9 +180,8 @@ def measure_tiles(run: Path) -> None:
         counts = pd.DataFrame((corners * 2**zoom).astype(int)).value_counts()
         tile, began = Tile(zoom, *counts.index[0]), time.process_time()
         sent = gzip.compress(streets.layer(tile) + streets.names_layer(tile), 3)
-        print(
-            f"| {zoom} | {counts.iloc[0]:,} | {1000 * (time.process_time() - began):.0f} | {len(sent) / 1000:.0f} |"
-        )
+        spent_ms = 1000 * (time.process_time() - began)
+        print(f"| {zoom} | {counts.iloc[0]:,} | {spent_ms:.0f} | {len(sent) / 1000:.0f} |")
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ It moves to each newly published run by itself. The sample town is scored first 
 """
 
 import argparse
+import gc
 import re
 from typing import TYPE_CHECKING
 
@@ -51,6 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     with listen(arguments.host, arguments.port) as listener:
         _make_sure_of_a_run(arguments, workspace)
+        gc.freeze()  # The libraries stay for good, so no later collection need go through them.
         with step(f"Loading {workspace.city.title}"):
             editions = Editions(workspace.latest)
         with step("Preparing the searches (a minute or two the first time)"):

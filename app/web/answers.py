@@ -41,7 +41,7 @@ def options(edition: Edition, query: OptionsQuery) -> replies.Routes:
     start, end = _ends(edition, query)
     night = _is_night(edition, query)
     with blaming(None):
-        trip = edition.planner.plan(start, end, Wishes(0, query.mode, night, query.aim), OPTION_DETOURS)
+        trip = edition.planner.plan(start, end, Wishes(0, query.mode, night), OPTION_DETOURS)
     found = [
         _Found("option", option, round(detour * 100), None)
         for detour, option in trip.options.items()
@@ -132,27 +132,24 @@ def _routes(edition: Edition, trip: Trip, night: bool, others: list[_Found]) -> 
         role: {"lat": place.lat, "lon": place.lon, "name": place.name, "gap_m": place.spot.gap_m}
         for role, place in (("start", trip.start), ("end", trip.end))
     }
-    shortest = _Found("shortest", trip.shortest, 0, trip.shortest_s)
-    features = [_feature(edition, found, trip.shortest) for found in (shortest, *others)]
+    shortest, features = _described(edition, trip.shortest, trip.shortest), []
+    for role, route, detour, search_s in (_Found("shortest", trip.shortest, 0, trip.shortest_s), *others):
+        is_shortest = route.edge_ids == trip.shortest.edge_ids
+        geometry, properties = shortest if is_shortest else _described(edition, route, trip.shortest)
+        how = {"role": role, "detour": detour, "search_ms": search_s and round(search_s * 1000, 2)}
+        features.append({"geometry": geometry, "properties": properties | how})
     return replies.Routes.model_validate(edition.stamp | ends | {"night": night, "features": features})
 
 
-def _feature(edition: Edition, found: _Found, shortest: Route) -> dict[str, Any]:
-    role, route, detour, search_s = found
+def _described(edition: Edition, route: Route, shortest: Route) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A route's geometry, and those of its properties that do not depend on how it was found."""
     rule_scores, coverages = edition.atlas.streets.rule_scores_and_coverages(route.edge_ids)
-    sizes = np.array([len(line) - 1 for line in route.edge_lines()], int)
-    properties = figures(route) | {
-        "role": role,
-        "detour": detour,
+    sizes = np.fromiter(map(len, route.edge_lines()), int) - 1
+    return {"coordinates": route.line().round(DEGREE_DECIMALS).tolist()}, figures(route) | {
         "comparison": compare(route, shortest),
-        "search_ms": None if search_s is None else round(search_s * 1000, 2),
         "edge_scores": route.edge_scores.round(2).tolist(),
         "edge_rule_scores": rule_scores.tolist(),
         "edge_coverages": coverages.tolist(),
         "edge_starts": (np.cumsum(sizes) - sizes).tolist(),
         "directions": [vars(step) for step in route.directions()],
-    }
-    return {
-        "geometry": {"coordinates": route.line().round(DEGREE_DECIMALS).tolist()},
-        "properties": properties,
     }

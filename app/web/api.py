@@ -30,12 +30,13 @@ def create_router(editions: Editions, background: replies.Background | None) -> 
     @router.get("/route", response_model=replies.Routes)
     async def route(query: Annotated[RouteQuery, Query()]) -> Response:
         """The shortest route, and the best one within the detour."""
-        lane = lanes.routes if query.algorithm in limits.QUICK_ALGORITHMS else lanes.slow_routes
+        lane = lanes.routes if query.aim == "safe" else lanes.easy_routes
+        lane = lane if query.algorithm in limits.QUICK_ALGORITHMS else lanes.slow_routes
         return _private(await lane.run(answers.route, editions.current, query))
 
     @router.get("/options", response_model=replies.Routes)
     async def options(query: Annotated[OptionsQuery, Query()]) -> Response:
-        """The shortest route, and the distinct best ones at detours of 2, 5, 10, 20 and 50%."""
+        """The shortest route, and the distinct safest ones at detours of 2, 5, 10, 20 and 50%."""
         return _private(await lanes.options.run(answers.options, editions.current, query))
 
     @router.get("/places", response_model=replies.Places)

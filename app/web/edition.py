@@ -1,5 +1,6 @@
 """A published run made ready to serve, and moving on to the next one without a pause."""
 
+import gc
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -90,12 +91,13 @@ class Editions:
         if folder == self._failed and self._looks_since_failure < RETRY_AFTER_LOOKS:
             return
         try:
-            edition = Edition(folder)
-            edition.rehearse(("safest",))
+            with _collecting_garbage_once():
+                edition = Edition(folder)
+                edition.rehearse(("safest",))
+                self.current, self._failed = edition, None
         except Exception as error:  # Whatever is wrong with the new run, the old one must go on serving.
             self._report(folder, error)
         else:
-            self.current, self._failed = edition, None
             note(f"Now serving run {folder.name}.")
 
     @contextmanager
@@ -121,3 +123,14 @@ class Editions:
             else:
                 log_fault(error)
         self._failed, self._looks_since_failure = folder, 0
+
+
+@contextmanager
+def _collecting_garbage_once() -> Iterator[None]:
+    """A full collection halts every request, and loading a city would set off several."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.collect()  # This frees the last edition.
+        gc.enable()

@@ -8,7 +8,7 @@ EFFORT = 3.0
 NEAREST_STREET_M = 1_000.0
 
 # These answer in milliseconds on any trip. The work of the others grows fast with the trip and its detour.
-QUICK_ALGORITHMS = ("safest", "shortest", "arsc")
+QUICK_ALGORITHMS = ("safest", "shortest")
 SLOW_TRIP_M = 10_000.0
 SLOW_TRIP_EDGES = 150
 SLOW_DETOUR_PERCENT = 50.0

@@ -24,12 +24,12 @@ class OptionsQuery(TimedQuery):
     start: Where = Field(alias="from", description="`LAT,LON` or the name of a place.")
     end: Where = Field(alias="to", description="`LAT,LON` or the name of a place.")
     mode: Literal["walk", "drive"] = "walk"
-    aim: Literal["safe", "navigable"] = Field(
-        "safe", description="`navigable`: by landmarks, with few turns."
-    )
 
 
 class RouteQuery(OptionsQuery):
+    aim: Literal["safe", "navigable"] = Field(
+        "safe", description="`navigable`: by landmarks, with few turns."
+    )
     detour: float = Field(20, ge=0, le=limits.DETOUR_PERCENT, description="Percent over the shortest length.")
     algorithm: Literal[ALGORITHMS] = Field(  # type: ignore[valid-type]
         "safest",

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, SkipValidation
 
 Geometry = TypeVar("Geometry")
 Properties = TypeVar("Properties")
@@ -31,7 +31,7 @@ class Point(_Reply):
 
 class LineString(_Reply):
     type: Literal["LineString"] = "LineString"
-    coordinates: list[tuple[float, float]]
+    coordinates: SkipValidation[list[list[float]]]
 
 
 class Feature(_Reply, Generic[Geometry, Properties]):

@@ -54,6 +54,7 @@ def export(workspace, out, *words):
 @pytest.mark.parametrize("name", ["streets.gpkg", "streets.geojson"])
 def test_gdal_reads_every_edge_with_its_types(sample, edges, tmp_path, name):
     assert export(sample, tmp_path / name) == 0
+    assert [path.name for path in tmp_path.iterdir()] == [name]
     found = pyogrio.read_dataframe(tmp_path / name, layer="edges")
     assert found.crs.to_epsg() == 4326
     assert shapely.equals_exact(found.geometry.to_numpy(), edges.geometry.to_numpy(), 1e-7).all()
@@ -61,7 +62,6 @@ def test_gdal_reads_every_edge_with_its_types(sample, edges, tmp_path, name):
         pd.testing.assert_series_equal(found[column], edges[column])
     assert found.lit.isna().equals(edges.lit.isna())
     assert found.fictional.all()
-    assert [path.name for path in tmp_path.iterdir()] == [name]
 
 
 def test_the_files_say_what_they_are(sample, town, tmp_path, capsys):
@@ -87,7 +87,7 @@ def test_osmnx_finds_the_same_safest_route(sample, edges, tmp_path):
     assert osmnx.basic_stats(graph)["streets_per_node_avg"] > 2
     start, end = osmnx.nearest_nodes(graph, [68.002, 68.033], [15.002, 15.024])
     theirs = osmnx.routing.route_to_gdf(
-        graph, osmnx.shortest_path(graph, start, end, "exposure"), weight="exposure"
+        graph, osmnx.shortest_path(graph, start, end, weight="exposure"), weight="exposure"
     )
     ours = find_route(Graph.load(sample.latest, "drive").with_scores("score_night"), start, end, 10)
     assert theirs.exposure.sum() == pytest.approx(ours.exposure)

@@ -235,7 +235,8 @@ def test_a_map_without_roads_serves_walkers_only(tmp_path):
 def test_the_description_lists_every_address_and_limit(api, sample_address):
     paths = api.get(f"{sample_address}openapi.json").json()["paths"]
     assert {path.removeprefix("/api/") for path in paths} == {
-        "route", "options", "places", "edges/nearest", "edges/{edge_id}", "tiles/{z}/{x}/{y}.mvt", "city", "health",
+        "route", "options", "places", "edges/nearest", "edges/{edge_id}", "tiles/{z}/{x}/{y}.mvt",
+        "city", "health",
     }  # fmt: skip
     parameters = {one["name"]: one["schema"] for one in paths["/api/route"]["get"]["parameters"]}
     assert parameters["detour"]["maximum"] == api.get("city").json()["limits"]["detour_percent"]

@@ -87,7 +87,7 @@ def test_plan_a_trip_by_typing_and_restore_it_from_its_link(visit, sample_addres
     safer, shortest = (float(text.replace(",", "")) for text in figure(page, "Exposure"))
     assert safer < shortest
 
-    with page.expect_response(re.compile("mode=drive.*at=night.*detour")) as planned:
+    with page.expect_response(re.compile("route.*mode=drive.*at=night")) as planned:
         page.get_by_label("Drive", exact=True).check()
         page.get_by_label("Night", exact=True).check()
     exposure = planned.value.json()["features"][1]["properties"]["exposure"]
@@ -193,6 +193,7 @@ def test_a_broken_link_a_far_place_and_a_lost_connection_are_explained(visit, sa
     expect(page.get_by_role("alert")).to_contain_text("The destination is too far")
     page.get_by_role("combobox", name="Destination").fill("Atlantis")
     expect(page.get_by_role("option").first).to_contain_text("No place has that name")
+    page.keyboard.press("Escape")
     page.context.set_offline(True)
     page.get_by_label("Drive", exact=True).check()
     expect(page.get_by_role("alert")).to_contain_text("cannot be reached")

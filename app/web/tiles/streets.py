@@ -31,10 +31,10 @@ class Streets:
     def __init__(self, edges: pd.DataFrame) -> None:
         streets = _by_importance(_one_direction(edges))
         self._edge_ids = streets.edge_id.to_numpy()
-        self._edges = pd.Index(edges.edge_id)
+        edges = edges.sort_values("edge_id")
+        self._sorted_ids = edges.edge_id.to_numpy()
         self._edge_lines = edges.geometry.to_numpy()
         self._edge_values = edges[["rule_score", "coverage"]].to_numpy()
-        self._edges.get_loc(self._edge_ids[0])  # pandas builds its look-up table unsafely for threads.
         self._lines = project(streets.geometry.to_numpy())
         self._tree = shapely.STRtree(self._lines)
         self._corners = shapely.bounds(self._lines)[:, :2]
@@ -71,11 +71,11 @@ class Streets:
 
     def line_of(self, edge_id: int) -> np.ndarray:
         """An edge's (lon, lat) rows."""
-        return shapely.get_coordinates(self._edge_lines[self._edges.get_loc(edge_id)])
+        return shapely.get_coordinates(self._edge_lines[self._sorted_ids.searchsorted(edge_id)])
 
     def rule_scores_and_coverages(self, edge_ids: list[int]) -> np.ndarray:
         """Two rows, with a column for each edge."""
-        return self._edge_values[self._edges.get_indexer(np.array(edge_ids, np.int64))].T
+        return self._edge_values[self._sorted_ids.searchsorted(np.array(edge_ids, np.int64))].T
 
     def _count_shown(self, zoom: int) -> int:
         """The same cut for the whole city, so that no seam shows between a full tile and a sparse one."""

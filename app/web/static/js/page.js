@@ -141,9 +141,9 @@ export class Page {
     for (const name of ["route", "options"]) this.#enquiries[name].cancel();
     if (!query.from || !query.to) return this.#setTrip(null, "");
     const { mode, at, aim, algorithm, detour } = query;
-    const asked = { from: pointText(query.from), to: pointText(query.to), mode, at, aim };
+    const asked = { from: pointText(query.from), to: pointText(query.to), mode, at };
     byId("trip").ariaBusy = true;
-    const result = await this.#enquiries.route.ask("route", { ...asked, detour, algorithm });
+    const result = await this.#enquiries.route.ask("route", { ...asked, aim, detour, algorithm });
     if (!result) return;
     if (result.refusal) return this.#setTrip(null, plainly(result.refusal));
     this.#setTrip(tripOf(result.answer, query), "");
