@@ -1,6 +1,7 @@
 """Planning a traveller's trip on a published run: what the `route` command and the web API share."""
 
 import re
+import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -72,7 +73,8 @@ class Planner:
     def __init__(self, run_folder: Path | str) -> None:
         self.run = open_run(run_folder)
         self.timezone = ZoneInfo(self.run.manifest.get("timezone", "UTC"))
-        self._streets = lru_cache(maxsize=None)(self._load_streets)
+        self._loaded: dict[str, Graph] = {}
+        self._loading = threading.Lock()
         self._scored = lru_cache(maxsize=None)(self._score)
         # Apart from the standard graphs, so that no number of travellers' own weights can push those out.
         self._weighted = lru_cache(maxsize=8)(self._weigh)
@@ -143,8 +145,12 @@ class Planner:
             return self._weighted(wishes.mode, wishes.night, wishes.budget, frozenset(wishes.weights.items()))
         return self._scored(wishes.mode, "score_night" if wishes.night else "score", wishes.budget)
 
-    def _load_streets(self, mode: str) -> Graph:
-        return Graph.load(self.run.folder, mode)
+    def _streets(self, mode: str) -> Graph:
+        """Loaded exactly once, since a snapped point belongs to the streets that it was snapped to."""
+        if mode not in self._loaded:
+            with self._loading:
+                self._loaded[mode] = self._loaded.get(mode) or Graph.load(self.run.folder, mode)
+        return self._loaded[mode]
 
     def _score(self, mode: str, column: str, budget: str) -> Graph:
         return self._streets(mode).with_scores(column).with_budget(budget)

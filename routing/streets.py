@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .turns import Turns
 
 WALKING_KMH = 4.8
+LONGEST_EDGE_M = 10_000_000
 BUDGETS = ("length", "time")
 
 
@@ -25,12 +26,14 @@ class Streets:
     def __init__(self, nodes: pd.DataFrame, edges: pd.DataFrame) -> None:
         _require(nodes, "node", ("node_id", "lat", "lon"))
         _require(edges, "edge", ("edge_id", "u", "v", "length_m"))
+        if edges.empty:
+            raise InputError("The edge table has no rows, so there is nothing to route on.")
         self.table = edges.reset_index(drop=True)
         self.node_ids = pd.Index(nodes["node_id"])
         self.edge_ids = edges["edge_id"].to_numpy(copy=True)
         self.lat = numbers(nodes["lat"], "lat", -90, 90)
         self.lon = numbers(nodes["lon"], "lon", -180, 180)
-        self.length_m = numbers(edges["length_m"], "length_m", 0, np.inf)
+        self.length_m = numbers(edges["length_m"], "length_m", 0, LONGEST_EDGE_M)
         self.network = Network(len(nodes), self._ends(edges["u"]), self._ends(edges["v"]))
         self._costs: dict[str, Metric] = {}
         self._columns: dict[str, np.ndarray] = {}

@@ -21,7 +21,7 @@ class Turns:
     def __init__(self, network: Network, sets_out: np.ndarray, arrives: np.ndarray) -> None:
         self.network = network
         self.sets_out, self.arrives = sets_out, arrives
-        self.ends_at_junction = (_neighbour_counts(network) > 2)[network.head]
+        self.ends_at_junction = (_arms(network) > 2)[network.head]
 
     def angles(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """Degrees to the right from one edge into the next; 0 at a mere bend, where there is no choice."""
@@ -36,7 +36,7 @@ class Turns:
 
     @cached_property
     def moves(self) -> Network:
-        """A node for each edge, and an edge for each move from one into the next, but for turning back."""
+        """A node for each edge, and an edge for each move into a next one that does not lead straight back."""
         network, links = self.network, self.network.forward
         first = links.first[network.head]
         choices = links.first[network.head + 1] - first
@@ -49,8 +49,9 @@ class Turns:
         return np.abs(self.angles(before, after)) >= LEAST_TURN_DEGREES
 
 
-def _neighbour_counts(network: Network) -> np.ndarray:
-    low, high = np.minimum(network.tail, network.head), np.maximum(network.tail, network.head)
-    pairs = np.sort((low.astype(np.int64) * network.node_count + high)[low != high])
-    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
-    return np.bincount(np.concatenate(np.divmod(pairs, network.node_count)), minlength=network.node_count)
+def _arms(network: Network) -> np.ndarray:
+    """How many streets meet at each node. An edge and its reverse are one street; parallel edges are two."""
+    tail, head, nodes = network.tail.astype(np.int64), network.head.astype(np.int64), network.node_count
+    pairs, pair = np.unique(np.minimum(tail, head) * nodes + np.maximum(tail, head), return_inverse=True)
+    streets = np.maximum(np.bincount(pair, tail < head), np.bincount(pair, tail >= head))
+    return np.bincount(pairs // nodes, streets, nodes) + np.bincount(pairs % nodes, streets, nodes)
