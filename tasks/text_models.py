@@ -22,11 +22,9 @@ def city_story_reader(workspace: Workspace) -> StoryReader:
 def fill_from_service(rows: pd.DataFrame, names: pd.Series, geocoder: Geocoder, context: Context) -> None:
     """Place the rows whose name the city's map lacks, if the city has opted in to an online geocoder."""
     missed = names[rows.reason.isna() & rows.lat.isna()].dropna()
-    if context.offline or missed.empty:
-        return
     locate = city_locator(context, geocoder, missed.unique())
     for label, name in missed.items():
         # A name that the map does have was left out for a reason, such as a namesake.
-        if geocoder.locate(name) is None and (place := locate(name)):
+        if geocoder.is_unknown(name) and (place := locate(name)):
             columns = ["located_as", "lat", "lon", "precision_m"]
             rows.loc[label, columns] = [place.name, place.lat, place.lon, place.precision_m]

@@ -28,7 +28,7 @@ def train_classifier(workspace: Workspace, subject: Subject, label_files: Sequen
 
 def _own_examples(workspace: Workspace, subject: Subject, label_files: Sequence[Path]) -> list[Example]:
     """Each text once, with its last label: a copy in another fold would flatter the figures."""
-    labels = {}
+    labels: dict[Passage, str] = {}
     for path in label_files:
         rows = read_labelled(workspace, subject, path)
         passages = map(Passage, rows.title.fillna(""), rows.text.fillna(""))

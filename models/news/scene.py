@@ -74,11 +74,11 @@ def by_roles(sentences: Sequence[Sentence], crime_type: str, territory: Territor
 def by_first_place(sentences: Sequence[Sentence], territory: Territory) -> Scene | None:
     """The thesis's rule: the first place of the first sentence, whatever its role."""
     first = next((site for one in sentences[:1] for site in sites(one.text, one.mentions, territory)), None)
-    return first and Scene(first, SURE_POINTS)
+    return Scene(first, SURE_POINTS) if first else None
 
 
 def _narrowed(best: Scene, scenes: Sequence[Scene]) -> Scene:
-    """Where one sentence says "Rohini" and another "Budh Vihar in Rohini", the second."""
+    """Where one sentence says "Saket" and another "Pushp Vihar in Saket", the second."""
     fuller = [
         scene
         for scene in scenes

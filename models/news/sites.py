@@ -1,4 +1,4 @@
-"""Joins the names of a sentence that describe one site: "Vani Vihar in west Delhi's Uttam Nagar"."""
+"""Joins the names of a sentence that describe one site: "Gali 4 market in east Delhi's Mandawali"."""
 
 import re
 from collections.abc import Iterator, Sequence

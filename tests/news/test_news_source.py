@@ -1,11 +1,14 @@
 import gzip
 import subprocess
 import sys
+from dataclasses import replace
 
 import pandas as pd
 
+from saferoutes.core.settings import City
 from saferoutes.tasks.sources import news
 from saferoutes.tasks.sources.base import Context
+from support.loopback import Site
 
 ROBBERY = (
     "Asha Kumari, 52, was robbed of her gold chain by two men on a motorcycle near Koel Chowk, police said."
@@ -69,6 +72,22 @@ def test_bad_files_are_listed_and_load_no_model(context):
         "'s title or text",
     ]
     assert (reading.read, len(reading.evidence), reading.models) == (2, 0, {})
+
+
+def test_an_online_geocoder_places_what_the_map_lacks(context, request):
+    site = Site()
+    request.addfinalizer(site.close)
+    box = ["15.009", "15.011", "68.009", "68.011"]
+    site["/search"] = lambda request: [
+        {"lat": "15.01", "lon": "68.01", "display_name": "", "boundingbox": box}
+    ]
+    settings = context.workspace.city.model_dump()
+    settings["collect"]["geocoding"] |= {"provider": "nominatim", "nominatim_url": f"{site.url}/search"}
+    workspace = replace(context.workspace, city=City.model_validate(settings))
+    write(context, ("Man robbed in Namunapur's Kishmish Nagar", "", "", "2024-12-01"))
+    assert news.read(Context(workspace, AS_OF, offline=True)).evidence.empty
+    assert news.read(Context(workspace, AS_OF, offline=False)).evidence.place.tolist() == ["Kishmish Nagar"]
+    assert len(site.requests) == 1
 
 
 def test_a_repeat_loads_neither_torch_nor_spacy(town):
