@@ -62,7 +62,7 @@ class Edition:
 
     def _prepare(self, mode: str) -> bool:
         try:
-            self.planner.warm_up((mode,))
+            self.planner.warm_up((mode,), AIMS)
         except NoRouteError:
             return False  # A map of footpaths alone, or of motorways.
         return True

@@ -144,6 +144,10 @@ def test_on_a_narrow_phone_taps_plan_a_trip_and_nothing_overflows(visit, sample_
     page.touchscreen.tap(x + 40, y - 40)
     expect(page.locator(".choice").first).to_contain_text("min")
     expect(page.locator("#directions")).to_be_hidden()
+    page.get_by_role("combobox", name="Destination").tap()
+    page.get_by_label("Night", exact=True).tap()
+    expect(page.get_by_label("Night", exact=True)).to_be_checked()
+    expect(page.locator(".awaiting")).to_have_count(0)
     page.get_by_role("button", name="Details").tap()
     expect(page.locator("#directions")).to_be_visible()
     boxes = "#planner, #pages, #sheet, .switches, .choice"

@@ -25,7 +25,7 @@ export const VIEWS = {
   continuous: { title: "Graded score", detail: "The score that routes follow" },
   four: {
     title: "Four levels",
-    detail: "By the thesis’s fixed-step rule",
+    detail: "By fixed steps: any crime gives 0",
     levels: [
       { upTo: 0, colour: 0, label: "0" },
       { upTo: 5, colour: 1, label: "1–5" },

@@ -71,6 +71,15 @@ function isUnder(label, lines) {
   return lines.some((line) => line.some((end, at) => at > 0 && touches(line[at - 1], end)));
 }
 
+/** The pins and the routes' tags, each as a line that zigzags over it. */
+function markerLines(map) {
+  const origin = map.getPixelBounds().min;
+  return [...document.querySelectorAll(".pin > *, .tag > *")].map((marker) => {
+    const { left, top, right, bottom } = marker.getBoundingClientRect();
+    return [[left, top], [right, top], [left, bottom], [right, bottom]].map((corner) => origin.add(corner));
+  });
+}
+
 export function addLabels(map, streets) {
   const pane = "labels";
   map.createPane(pane).style.zIndex = 350; // over the tiles, under the routes
@@ -90,6 +99,7 @@ export function addLabels(map, streets) {
     if (!tiles.length) return;
     const area = map.getPixelBounds().pad(0.15);
     const lines = routes.map((line) => L.LineUtil.simplify(line.map((point) => map.project(point)), 2));
+    lines.push(...markerLines(map));
     const labels = tiles
       .flatMap((tile) => [...candidatesOf(tile, map.getZoomScale(map.getZoom(), tile.coords.z))])
       .filter(({ centre }) => area.contains(centre))

@@ -67,6 +67,12 @@ function joinControls(page) {
     page.await(null);
     page.closeStreet();
   });
+  // With both ends chosen, turning to another control gives up choosing one on the map.
+  const stopAwaiting = ({ target }) => {
+    const isElsewhere = !target.closest("#map, .end") && !document.activeElement.closest(".end");
+    if (isElsewhere && page.query.from && page.query.to) page.await(null);
+  };
+  for (const type of ["click", "keyup"]) document.addEventListener(type, stopAwaiting);
   addEventListener("hashchange", () => page.open(fromLink(location.hash, page.city)));
 }
 

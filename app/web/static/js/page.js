@@ -189,6 +189,7 @@ export class Page {
     }
     byId("algorithm").value = query.algorithm;
     byId("detour").value = query.detour;
+    byId("ends").classList.toggle("chosen", Boolean(query.from && query.to));
     byId("swap").disabled = !query.from && !query.to;
     this.showDetour();
     this.map.showPins(query);
@@ -204,7 +205,7 @@ export class Page {
   #showPrompt() {
     const [title, detail] = this.#awaited
       ? [`Choose your ${ENDS[this.#awaited]}`, "Type a place, or tap the map."]
-      : [`Find a safer way through ${this.city.title}`, "Search above, or tap any street to see why it has its score."];
+      : [`Find a safer way through ${this.city.title}`, "Search above, or tap a street to see its score."];
     byId("prompt").textContent = title;
     byId("prompt-detail").textContent = detail;
   }

@@ -75,8 +75,6 @@ export class RouteLayer {
   show(trip, palette) {
     this.#group.clearLayers();
     this.map.getContainer().classList.add("has-routes");
-    const ends = [trip.from, trip.to].map(({ lat, lon }) => [L.latLng(lat, lon), L.latLng(lat, lon)]);
-    this.map.fire("routes", { lines: [...trip.routes.map(lineOf), ...ends] });
     const other = trip.routes.find((route) => route !== trip.chosen);
     if (other) this.#draw(other, palette, false);
     this.#draw(trip.chosen, palette, true);
@@ -88,6 +86,7 @@ export class RouteLayer {
       this.#tag(other, trip.chosen, false);
       this.#tag(trip.chosen, other, true);
     }
+    this.map.fire("routes", { lines: trip.routes.map(lineOf) });
   }
 
   #line(points, style) {

@@ -60,6 +60,6 @@ export function showStreet(street, spot, palette) {
   badge.textContent = street.score.toFixed(1);
   Object.assign(badge.style, palette.badge(street.score));
   const parts = [`${street.night ? "Night" : "Day"} score, out of ${MOST_SCORE}`, `${percent(street.coverage)} coverage`];
-  if (palette.view.levels) parts.push(`${street.rule_score} by the thesis’s rule`);
+  if (palette.view.levels) parts.push(`${street.rule_score} by fixed steps`);
   byId("street-summary").textContent = parts.join(" · ");
 }
