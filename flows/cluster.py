@@ -59,13 +59,11 @@ class Cluster:
 
     def result(self, future: "Future") -> Any:
         """Wait as long as the cluster has workers. An error of the work itself is raised as it is."""
-        from distributed import wait
-
         last_seen = time.monotonic()
         with _explained():
             while not future.done():
                 try:
-                    wait(future, timeout=LOOK_EVERY_S)
+                    future.exception(timeout=LOOK_EVERY_S)  # Waits, and fetches nothing.
                 except TimeoutError:
                     last_seen = self._last_seen(last_seen)
             if future.status != "error":

@@ -1,14 +1,24 @@
-"""Collect a city's sources, score every street and publish the run."""
+"""Collect a city's sources, score every street and publish the run.
+
+Repeat --city for several cities. One that fails stops no other, and with --dask they run at once.
+"""
 
 import argparse
+from pathlib import Path
 
-from ..options import add_city, add_inputs
+from ..batch_options import add_dask
+from ..options import add_inputs
 
 EXAMPLE = "saferoutes scores --city delhi --inputs my/inputs --offline"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_city(parser)
+    parser.add_argument(
+        "--city", required=True, action="append", help="a bundled city (delhi, sample) or a TOML file"
+    )
+    parser.add_argument(
+        "--data", type=Path, default=Path("data"), metavar="DIR", help="where runs are kept (default: ./data)"
+    )
     add_inputs(parser)
     parser.add_argument(
         "--as-of", metavar="DATE", help="reject rows dated after this, in city time (default: now)"
@@ -19,31 +29,66 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--force", action="store_true", help="publish even if it looks broken beside the last run"
     )
+    add_dask(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ...core.runs import open_run
+    cities = list(dict.fromkeys(arguments.city))
+    if len(cities) == 1:
+        _score_one(cities[0], arguments)
+    else:
+        _score_several(cities, arguments)
+
+
+def _score_one(city: str, arguments: argparse.Namespace) -> None:
     from ...core.workspace import Workspace
+    from ...flows.cluster import on_dask
     from ...flows.session import prefect_session
 
     # Opened here too, so that a mistyped city is reported before Prefect starts.
-    workspace = Workspace.open(arguments.city, arguments.data, arguments.inputs)
-    with prefect_session():
+    workspace = Workspace.open(city, arguments.data, arguments.inputs)
+    with prefect_session(), on_dask(arguments.dask, [workspace.inputs, workspace.root]):
         from ...flows.scores import HeldBackError, scores
-        from ...tasks.run.summary import as_text
 
         inputs = arguments.inputs and str(arguments.inputs)
         try:
             folder = scores(
-                arguments.city,
-                str(arguments.data),
-                inputs,
-                arguments.as_of,
-                arguments.offline,
-                arguments.force,
+                city, str(arguments.data), inputs, arguments.as_of, arguments.offline, arguments.force
             )
         except HeldBackError as error:
-            print(as_text(open_run(error.folder)))
+            _show(error.folder, arguments.data, is_published=False)
             raise
-    latest = arguments.data / workspace.city.name / "latest"
-    print(f"\n{as_text(open_run(folder))}\n\nResults: {latest}\nReport:  {latest / 'report.html'}")
+    _show(folder, arguments.data, is_published=True)
+
+
+def _score_several(cities: list[str], arguments: argparse.Namespace) -> None:
+    from ...core.errors import InputError
+    from ...flows.session import prefect_session
+
+    if arguments.inputs:
+        raise InputError("--inputs is one city's folder. For several, put each one's in DATA/<city>/inputs.")
+    with prefect_session():
+        from ...flows.cities import CitiesError, score_cities
+
+        options = arguments.as_of, arguments.offline, arguments.force, arguments.dask
+        failure = None
+        try:
+            results = score_cities(cities, str(arguments.data), *options)
+        except CitiesError as error:
+            results, failure = error.results, error
+    for result in results:
+        if result.folder:
+            _show(result.folder, arguments.data, is_published=not result.error)
+    if failure:
+        raise failure
+
+
+def _show(folder: Path, data: Path, *, is_published: bool) -> None:
+    from ...core.runs import open_run
+    from ...tasks.run.summary import as_text
+
+    made = open_run(folder)
+    print(f"\n{as_text(made)}")
+    if is_published:
+        latest = data / made.manifest["city"] / "latest"
+        print(f"\nResults: {latest}\nReport:  {latest / 'report.html'}")
