@@ -4,7 +4,7 @@ import re
 import threading
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import datetime
 from datetime import time as clock_time
 from functools import cached_property, lru_cache
@@ -89,11 +89,13 @@ class Planner:
     def preferences(self) -> Preferences:
         return Preferences(self.run.folder)
 
-    def warm_up(self, modes: Sequence[str] = ("walk",)) -> None:
+    def warm_up(self, modes: Sequence[str] = ("walk",), aims: Sequence[str] = ("safe",)) -> None:
         """Load, index and compile now what the usual trips need, so that no traveller waits for it."""
         for mode in modes:
             for night in (False, True):
                 self._safety_graph(Wishes(mode=mode, night=night)).prepare()
+            if "navigable" in aims:
+                self._scored(mode, "navigability", "length").prepare(turn_penalty=NAVIGABLE_TURN_PENALTY)
 
     def is_night(self, at: str | datetime | None = None) -> bool:
         """`at` is "day", "night", a time such as "21:30", or an ISO date and time. The default is now."""
@@ -192,7 +194,7 @@ def figures(route: Route) -> dict[str, Any]:
 
 
 def steps(route: Route) -> list[dict[str, Any]]:
-    return [asdict(step) for step in route.directions()]
+    return [dict(vars(step)) for step in route.directions()]
 
 
 def compare(route: Route, shortest: Route) -> str:

@@ -36,10 +36,14 @@ class Step:
 
 
 def directions(
-    streets: Streets, edges: np.ndarray, lengths_m: np.ndarray, start: tuple[float, float], end: np.ndarray
+    streets: Streets,
+    edges: np.ndarray,
+    lengths_m: np.ndarray,
+    start: tuple[float, float],
+    end: tuple[float, float],
 ) -> list[Step]:
-    """`start` is (lat, lon), and `end` is the last (lon, lat) row of the route's line."""
-    arrival = Step("Arrive", "arrive", None, None, 0.0, float(end[1]), float(end[0]))
+    """`start` and `end` are (lat, lon)."""
+    arrival = Step("Arrive", "arrive", None, None, 0.0, *end)
     if not len(edges):
         return [arrival]
     names, landmarks = streets.column("name", None)[edges], streets.column("landmark", None)[edges]

@@ -95,11 +95,14 @@ class Graph:
         """The nearest point of the connected streets, on the ground where there is a choice."""
         return self._streets.shapes.snap(lat, lon)
 
-    def prepare(self) -> "Graph":
+    def prepare(self, *, turn_penalty: float = 0.0) -> "Graph":
         """Build now the indexes that make queries fast, which a graph otherwise builds as it is used."""
         self._streets.build_indexes()
         self._cost.place_beacons()
         self._exposure.place_beacons()
+        if turn_penalty:
+            self._move_cost.place_beacons()
+            self._move_exposure(turn_penalty).place_beacons()
         return self
 
     @property

@@ -63,10 +63,12 @@ class _Filler:
         old_score = reach.score[path[first:after]].sum()
         for arc in self._candidates(start, end, closed, budget, old_score):
             tail, head, left = int(network.tail[arc]), int(network.head[arc]), budget - reach.cost[arc]
-            before = reach.cheapest_path(start, tail, np.append(closed, np.int32([head, end])), left)
+            before = reach.cheapest_path(
+                start, tail, np.append(closed, np.array([head, end], np.int32)), left
+            )
             if before is None:
                 continue
-            passed = np.concatenate([closed, network.tail[before], np.int32([tail])])
+            passed = np.concatenate([closed, network.tail[before], np.array([tail], np.int32)])
             behind = reach.cheapest_path(head, end, passed, left - reach.cost[before].sum())
             if behind is not None and reach.score[[*before, arc, *behind]].sum() > old_score:
                 return before, arc, behind

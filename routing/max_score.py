@@ -16,7 +16,7 @@ from .region import Reach, reverse
 _EXHAUSTIVE_NODES, _EXHAUSTIVE_STEPS = 300, 500_000
 # The first sweep has about this many cells, if that gives it a number of slices in this range.
 _FIRST_CELLS, _FIRST_SLICES = 12_000, (20, 128)
-# No sweep has more cells than this, whatever the effort: at most 170 MB with its guide.
+# No sweep has more cells than this, whatever the effort: at most 230 MB with its guide.
 _MOST_CELLS = 4_000_000
 # Each sweep's slices as a multiple of the first's, its passes over each, and how far behind a path may fall.
 _SWEEPS = ((1, 8, np.inf), (3, 3, 0.015), (6, 2, 0.006), (7, 2, 0.002))

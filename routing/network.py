@@ -41,7 +41,7 @@ class Scratch:
             via=np.empty(nodes, np.int32),
             estimate=np.empty(nodes),
             touched=np.empty(nodes, np.int32),
-            count=np.zeros(1, np.int64),
+            used=np.zeros(1, np.int64),
             heap=heap,
             goal_rows=np.empty((2, 2 * BEACONS), np.int32),
         )

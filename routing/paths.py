@@ -112,7 +112,7 @@ class Trip:
         tree, cheapest = self.scratch.trees[0], self.scratch.number
         trip = (self.network.forward, self.cost.value, self.exposure.value, self.starts, self.ends)
         for room in rooms:
-            cheapest[tree.touched[: tree.count[0]]] = np.inf
+            cheapest[tree.touched[: tree.used[0]]] = np.inf
             labels = _new_labels(room)
             label = least_exposure(*trip, bounds, cheapest, labels)
             if label == NONE:

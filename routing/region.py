@@ -1,5 +1,7 @@
 """The part of a network that the paths between two nodes can reach within a budget."""
 
+from typing import Any
+
 import numpy as np
 
 from .kernels.search import NONE, SLACK, Blend, Fence, Links, Tree, grow, sum_along, trace
@@ -29,7 +31,7 @@ class Reach:
         path = self.branch(links, tree, target)[::-1]
         return path if self.cost[path].sum() <= limit else None
 
-    def branch(self, links: Links, tree: Tree, node: int) -> np.ndarray:
+    def branch(self, links: Links, tree: Tree, node: Any) -> np.ndarray:
         """The edges from `node` to the root of a tree."""
         edges = self._scratch.edges
         return edges[: trace(links, tree, int(node), edges)].copy()
@@ -42,7 +44,7 @@ class Reach:
         edges = np.sort(self.course(source, target, closed, budget).edge)
         scores, costs = self.score[edges], self.cost[edges]
         for links, tree in zip((network.forward, network.backward), self._scratch.trees, strict=False):
-            nodes = tree.touched[: tree.count[0]]
+            nodes = tree.touched[: tree.used[0]]
             sum_along(links, tree, nodes[np.argsort(tree.distance[nodes])], self.score, sums)
             scores, costs = scores + sums[links.origin[edges]], costs + tree.distance[links.origin[edges]]
         return edges, scores, costs
@@ -62,7 +64,7 @@ class Reach:
         """The region as a small graph of its own."""
         links, number = self.network.forward, self._scratch.number
         out, back = self.trees(source, target, closed, budget)
-        nodes = np.sort(back.touched[: back.count[0]])
+        nodes = np.sort(back.touched[: back.used[0]])
         nodes = nodes[np.argsort(-back.distance[nodes], kind="stable")]
         room = int((links.first[nodes + 1] - links.first[nodes]).sum())
         first = np.empty(len(nodes) + 1, np.int32)

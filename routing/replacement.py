@@ -148,7 +148,7 @@ def _workbench(problem: Problem) -> Workbench:
             mark=np.full(nodes, NONE, np.int32),
             is_coloured=np.zeros(nodes, bool),
             edges=np.empty((2, nodes), np.int32),
-            count=np.zeros(2, np.int64),
+            size=np.zeros(2, np.int64),
             tail=np.zeros(2, np.int64),
         )
     return kept[Workbench]

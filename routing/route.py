@@ -105,17 +105,16 @@ class Route:
 
     def edge_lines(self) -> list[np.ndarray]:
         """For each edge, the (lon, lat) rows of the part that is passed."""
-        return self._graph._streets.shapes.pieces(self._edges, self._enters, self._leaves)
+        return list(self._pieces)
 
     def line(self) -> np.ndarray:
         """The whole route as (lon, lat) rows, at least two."""
-        pieces = self.edge_lines() or [np.array([self._start[::-1]] * 2)]
+        pieces = self._pieces or [np.array([self._start[::-1]] * 2)]
         return np.concatenate([pieces[0][:1], *(piece[1:] for piece in pieces)])
 
     def directions(self) -> list[Step]:
-        return directions(
-            self._graph._streets, self._edges, self.edge_lengths_m, self._start, self.line()[-1]
-        )
+        end = tuple(self._pieces[-1][-1, ::-1].tolist()) if self._pieces else self._start
+        return directions(self._graph._streets, self._edges, self.edge_lengths_m, self._start, end)
 
     def on(self, graph: Graph) -> "Route":
         """The same route, measured by the scores of a graph that `with_scores` made from its own."""
@@ -126,6 +125,10 @@ class Route:
     def __repr__(self) -> str:
         figures = f"{self.length_m:.0f} m, score {self.score:.1f}, exposure {self.exposure:.1f}"
         return f"<Route of {len(self._edges)} edges, {figures}>"
+
+    @cached_property
+    def _pieces(self) -> list[np.ndarray]:
+        return self._graph._streets.shapes.pieces(self._edges, self._enters, self._leaves)
 
     @cached_property
     def _shares(self) -> np.ndarray:

@@ -149,7 +149,7 @@ def _lines(streets: "Streets") -> np.ndarray:
     if "geometry" in table:
         column = table["geometry"]
         column = column.to_crs(4326) if getattr(column, "crs", None) else column
-        lines = np.where(column.notna(), column.to_numpy(object), None)
+        lines = np.array(column.to_numpy(object, na_value=None))
         if not shapely.is_valid_input(lines).all():
             try:
                 lines = shapely.from_wkb(lines)

@@ -52,7 +52,7 @@ class Streets:
             raise InputError(
                 f"The graph has no node {node_id!r}. Give a node_id, or a point from graph.snap(lat, lon)."
             ) from None
-        return int(position)  # type: ignore[arg-type]
+        return int(position)
 
     def cost(self, budget: str) -> Metric:
         """What a budget limits: metres, or seconds."""

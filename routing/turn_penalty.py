@@ -25,7 +25,7 @@ def safest_with_turns(query: Query, detour: float, penalty: float) -> Route:
     network, turns = streets.network, streets.turns
     firsts, first_shares = _outer_edges(query.start, network.forward)
     lasts, last_shares = _outer_edges(query.end, network.backward)
-    before = [_links_at(network.backward, network.tail[last]) for last in lasts]
+    before = [_links_at(network.backward, int(network.tail[last])) for last in lasts]
     lasts, last_shares = (np.repeat(values, list(map(len, before))) for values in (lasts, last_shares))
     befores = np.concatenate(before)
 

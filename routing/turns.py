@@ -36,7 +36,7 @@ class Turns:
 
     @cached_property
     def moves(self) -> Network:
-        """A node for each edge, and an edge for each move into a next one that does not lead straight back."""
+        """A node for each edge, and an edge for each move into a next one that does not lead back."""
         network, links = self.network, self.network.forward
         first = links.first[network.head]
         choices = links.first[network.head + 1] - first

@@ -39,7 +39,7 @@ class Workbench(NamedTuple):
     mark: np.ndarray  # a node's place on the path that is being improved, BARRED, or NONE
     is_coloured: np.ndarray
     edges: np.ndarray
-    count: np.ndarray
+    size: np.ndarray
     tail: np.ndarray
 
 
@@ -72,7 +72,7 @@ def search_segment(
     The chains stay in `bench` until the next search.
     """
     start, end = terrain.forward.origin[path[segment.first]], terrain.forward.far_end[path[segment.last]]
-    bench.tail[FORWARD], bench.tail[BACKWARD], bench.count[FORWARD], bench.count[BACKWARD] = start, end, 0, 0
+    bench.tail[FORWARD], bench.tail[BACKWARD], bench.size[FORWARD], bench.size[BACKWARD] = start, end, 0, 0
     bench.is_coloured[start] = bench.is_coloured[end] = True
     best, score, cost = Candidate(-1.0, 0.0, 0, NONE, NONE, 0), 0.0, 0.0
     while cost <= segment.budget:
@@ -121,7 +121,7 @@ def _best_step(
 ) -> tuple[int, float]:
     """The best successor or predecessor and its potential, by equations 2.1 and 2.2, or 3.6 and 3.7."""
     links, xy_m = terrain.forward if side == FORWARD else terrain.backward, terrain.xy_m
-    tail, aim, count = bench.tail[side], bench.tail[1 - side], bench.count[side]
+    tail, aim, count = bench.tail[side], bench.tail[1 - side], bench.size[side]
     best, best_potential = NONE, -1.0
     for link in range(links.first[tail], links.first[tail + 1]):
         node, edge = links.neighbour[link], links.edge[link]
@@ -149,17 +149,17 @@ def _turn_score(steering: Steering, before: int, after: int) -> float:
 
 @kernel
 def _advance(links: Links, bench: Workbench, side: int, edge: int) -> None:
-    bench.edges[side, bench.count[side]] = edge
-    bench.count[side] += 1
+    bench.edges[side, bench.size[side]] = edge
+    bench.size[side] += 1
     bench.tail[side] = links.far_end[edge] if side == FORWARD else links.origin[edge]
     bench.is_coloured[bench.tail[side]] = True
 
 
 @kernel
 def _erase_chains(links: Links, bench: Workbench) -> None:
-    for index in range(bench.count[FORWARD]):
+    for index in range(bench.size[FORWARD]):
         bench.is_coloured[links.far_end[bench.edges[FORWARD, index]]] = False
-    for index in range(bench.count[BACKWARD]):
+    for index in range(bench.size[BACKWARD]):
         bench.is_coloured[links.origin[bench.edges[BACKWARD, index]]] = False
 
 
@@ -201,4 +201,4 @@ def _better(
 ) -> Candidate:
     if cost > segment.budget or score <= best.score:
         return best
-    return Candidate(score, cost, bench.count[FORWARD], hop, second_hop, bench.count[BACKWARD])
+    return Candidate(score, cost, bench.size[FORWARD], hop, second_hop, bench.size[BACKWARD])

@@ -55,7 +55,7 @@ class Tree(NamedTuple):
     via: np.ndarray  # the edge that reached the node
     estimate: np.ndarray  # a lower bound on the distance still to go
     touched: np.ndarray
-    count: np.ndarray  # one number: how much of `touched` is in use
+    used: np.ndarray  # one number: how much of `touched` is in use
     heap: Heap
     goal_rows: np.ndarray  # the goals' rows of the cost and exposure beacons
 
@@ -135,9 +135,9 @@ def sum_along(links: Links, tree: Tree, nodes: np.ndarray, value: np.ndarray, su
 
 @kernel
 def _wipe(tree: Tree) -> None:
-    for index in range(tree.count[0]):
+    for index in range(tree.used[0]):
         tree.distance[tree.touched[index]] = np.inf
-    tree.count[0] = 0
+    tree.used[0] = 0
 
 
 @kernel
@@ -169,8 +169,8 @@ def _reach(
         return np.inf
     if new:
         tree.estimate[node] = estimate
-        tree.touched[tree.count[0]] = node
-        tree.count[0] += 1
+        tree.touched[tree.used[0]] = node
+        tree.used[0] += 1
     tree.distance[node], tree.via[node] = distance, via
     return distance + estimate
 

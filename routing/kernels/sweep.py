@@ -27,8 +27,11 @@ class Course(NamedTuple):
 
 # The best path so far to one node within one slice of the spare budget. Its score is kept apart.
 OFFER = np.dtype([("excess", np.float64), ("parent", np.int32), ("link", np.int32)])
-# A path that has been extended, and so can no longer change. `front` is the highest node on it.
-LABEL = np.dtype([("parent", np.int32), ("link", np.int32), ("node", np.int32), ("front", np.int32)])
+# A path that has been extended, and so can no longer change. `front` is the highest node on it. Its last
+# `span` nodes lie between `low` and `high`, and `jump` is the label before them.
+LABEL = np.dtype(
+    [(name, np.int32) for name in ("parent", "link", "node", "front", "jump", "span", "low", "high")]
+)
 # A link that the exhaustive search has followed, with the sums before it.
 STEP = np.dtype([("node", np.int32), ("link", np.int32), ("excess", np.float64), ("score", np.float64)])
 _TAKEN = -2
@@ -146,17 +149,27 @@ def _offer(offer: Any, excess: float, parent: int, link: int) -> None:
 def _take(labels: np.ndarray, index: int, offer: Any, node: int) -> None:
     label = labels[index]
     label.parent, label.link, label.node = offer.parent, offer.link, node
-    label.front = node if offer.parent == NONE else max(node, labels[offer.parent].front)
+    label.jump, label.span, label.low, label.high, label.front = offer.parent, 1, node, node, node
     offer.parent = _TAKEN
+    if label.parent == NONE:
+        return
+    parent = labels[label.parent]
+    label.front = max(node, parent.front)
+    # Two equal spans merge, as in skew-binary counting, so a few jumps cover a path of any length.
+    if parent.jump != NONE and labels[parent.jump].span == parent.span:
+        older = labels[parent.jump]
+        label.jump, label.span = older.jump, 2 * parent.span + 1
+        label.low, label.high = min(node, parent.low, older.low), max(node, parent.high, older.high)
 
 
 @kernel
 def _has_passed(labels: np.ndarray, index: int, node: int) -> bool:
     """Most steps go beyond the path's front, and need no look back at all."""
     while index != NONE and labels[index].front >= node:
-        if labels[index].node == node:
+        label = labels[index]
+        if label.node == node:
             return True
-        index = labels[index].parent
+        index = label.parent if label.low <= node <= label.high else label.jump
     return False
 
 

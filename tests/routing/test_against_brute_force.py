@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
@@ -75,9 +77,7 @@ def test_the_turn_penalty_is_minimised_together_with_exposure(seed):
     lengths, exposures = table.length_m.to_numpy(), (table.length_m * (1 - table.score / 15) ** 2).to_numpy()
 
     def price(path):
-        turns = sum(
-            steps[a] != steps[b] and edges[a][1] not in corners for a, b in zip(path, path[1:], strict=False)
-        )
+        turns = sum(steps[a] != steps[b] and edges[a][1] not in corners for a, b in pairwise(path))
         return exposures[path].sum() + penalty * turns
 
     budget = find_route(graph, 1, 11, 0, "shortest").length_m * 1.6

@@ -63,7 +63,7 @@ def test_to_networkx_and_back_also_projected_and_through_graphml(tmp_path):
 
 def test_an_undirected_graph_with_any_node_labels():
     lattice = nx.grid_2d_graph(3, 3)
-    with pytest.raises(InputError, match="x .* and y"):
+    with pytest.raises(InputError, match=r"x .* and y"):
         Graph.from_networkx(lattice)
     for (east, north), data in lattice.nodes(data=True):
         data.update(x=east / 1000, y=north / 1000)
