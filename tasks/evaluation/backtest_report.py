@@ -150,10 +150,10 @@ def _add_sources(report: Report, backtest: Backtest, summary: pd.DataFrame, shar
         "Left out": sources,
         "Its facts": backtest.known.source.value_counts()[sources].to_numpy(),
         "Share of the shortest's": _worded(rows, "of_shortest", ".2f"),
-        "Times those with all sources": _worded(rows, "of_safest", ".2f"),
+        "Factor over all sources": _worded(rows, "of_safest", ".2f"),
     }
     report.heading("Leaving out each source")
-    report.text("Incidents of all hours on the safest routes. Above 1 time, the source was of help.")
+    report.text("Incidents of all hours on the safest routes. A factor above 1 means that the source helped.")
     report.table(pd.DataFrame(columns).join(_worst_streets(shares).loc["all"]))
 
 
