@@ -5,6 +5,8 @@ slice of the spare budget. It is followed by finer sweeps from alternate ends, e
 that the sweep before it shows to have no future. Most are dropped, so the fine sweeps cost little.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..core.run_tables import MAX_SCORE
@@ -16,10 +18,13 @@ from .region import Reach, reverse
 _EXHAUSTIVE_NODES, _EXHAUSTIVE_STEPS = 300, 500_000
 # The first sweep has about this many cells, if that gives it a number of slices in this range.
 _FIRST_CELLS, _FIRST_SLICES = 12_000, (20, 128)
+_BOTH_ENDS_NODES = 1_000
+# In a region of this size, a path may fall one whole edge's score further behind.
+_MARGIN_NODES = 300
 # No sweep has more cells than this, whatever the effort: at most 230 MB with its guide.
 _MOST_CELLS = 4_000_000
 # Each sweep's slices as a multiple of the first's, its passes over each, and how far behind a path may fall.
-_SWEEPS = ((1, 8, np.inf), (3, 3, 0.015), (6, 2, 0.006), (7, 2, 0.002))
+_SWEEPS = ((1, 8, 0.0), (3, 3, 0.015), (6, 2, 0.006), (7, 2, 0.002))
 # A small charge for length, as a share of the shortest path's score a metre, so that near ties save budget.
 _THRIFT = 0.1
 _NO_GUIDE = Guide(np.empty((0, 0), np.float32), 0.0)
@@ -35,24 +40,30 @@ def max_score(problem: Problem, effort: float) -> tuple[np.ndarray, bool]:
 
     price = _THRIFT * reach.score[problem.shortest].sum() / max(problem.budget, course.spare)
     forward = course._replace(score=course.score - price * course.excess)
-    courses, nodes = (forward, reverse(forward)), len(course.first) - 1
-    first_slices = effort * np.clip(_FIRST_CELLS / nodes, *_FIRST_SLICES)
-    paths, guide = [problem.shortest], _NO_GUIDE
-    for turn, (multiple, passes, lag) in enumerate(_SWEEPS):
-        course = courses[turn % 2]
-        # In a small region a few edges make much of the score, so there the margin is a few edges wide.
-        least_total = (
-            guide.least_total - lag * abs(guide.least_total + 1) - MAX_SCORE * _FIRST_CELLS / 40 / nodes
-        )
-        slices = int(max(min(multiple * first_slices, _MOST_CELLS / nodes), 2))
-        board = _swept(course, guide._replace(least_total=float(least_total)), slices, passes)
-        arrivals = board.score[:, course.target]
-        if arrivals.max() == -np.inf:
-            break
-        paths.append(_best_path(course, board, price)[:: 1 if turn % 2 else -1])
-        guide = Guide(np.maximum.accumulate(board.score, axis=0, out=board.score), float(arrivals.max()))
-        del board
+    backward, nodes = reverse(forward), len(course.first) - 1
+    slices = effort * np.clip(_FIRST_CELLS / nodes, *_FIRST_SLICES)
+    paths = [problem.shortest, *_sweeps(forward, backward, slices, price)]
+    # A path can block its own way on. From the other end it blocks other ways, so both are worth trying.
+    if nodes <= _BOTH_ENDS_NODES * effort:
+        paths += [path[::-1] for path in _sweeps(backward, forward, slices, price)]
     return max(paths, key=lambda path: reach.score[path].sum()), False
+
+
+def _sweeps(forward: Course, backward: Course, first_slices: float, price: float) -> Iterator[np.ndarray]:
+    """The best path of each sweep, in the direction of `forward`."""
+    guide, nodes = _NO_GUIDE, len(forward.first) - 1
+    for turn, (multiple, passes, lag) in enumerate(_SWEEPS):
+        course = backward if turn % 2 else forward
+        # In a small region a few edges make much of the score, so there the margin is wider.
+        margin = lag * abs(guide.least_total) + MAX_SCORE * _MARGIN_NODES / nodes
+        slices = int(max(min(multiple * first_slices, _MOST_CELLS / nodes), 2))
+        board = _swept(course, guide._replace(least_total=guide.least_total - margin), slices, passes)
+        best = float(board.score[:, course.target].max())
+        if best == -np.inf:
+            return
+        yield _best_path(course, board, price)[:: 1 if turn % 2 else -1]
+        guide = Guide(np.maximum.accumulate(board.score, axis=0, out=board.score), best)
+        del board
 
 
 def _exhaustive(course: Course, effort: float) -> np.ndarray | None:
