@@ -2,6 +2,7 @@
 
 import gc
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
@@ -25,7 +26,9 @@ from .tiles import Atlas
 
 LOOK_EVERY_S = 1.0
 RETRY_AFTER_LOOKS = 60
-_JUNCTIONS_APART = 200
+_JUNCTIONS_APART = 100
+_REHEARSED_SPOTS = 7
+_REHEARSED_DETOURS = (0.01, 0.04, 0.2)
 
 
 class Edition:
@@ -46,17 +49,22 @@ class Edition:
         }
 
     def rehearse(self, algorithms: Sequence[str]) -> None:
-        """Plan a short trip in every way, so that no traveller waits for a search to be compiled."""
+        """Plan some short trips, so that no traveller waits for a search to be compiled.
+
+        It takes several, and tight detours: a search skips its later stages when an early one settles it.
+        """
         for mode in self.modes:
-            for start, end in islice(pairwise(self._spots_from_the_centre(mode)), 1):
-                for aim, algorithm in product(AIMS, algorithms):
-                    self.planner.plan(start, end, Wishes(mode=mode, aim=aim, algorithm=algorithm))
+            spots = islice(self._spots_from_the_centre(mode), _REHEARSED_SPOTS)
+            for (start, end), algorithm, detour in product(pairwise(spots), algorithms, _REHEARSED_DETOURS):
+                self.planner.plan(start, end, Wishes(detour, mode, algorithm=algorithm))
 
     def _spots_from_the_centre(self, mode: str) -> Iterator[Location]:
         """Junctions some way apart, from the city's middle outward."""
         nodes = NODES.read(NODES.path(self.run.folder))
         order = np.argsort(distance_m(nodes.lat, nodes.lon, nodes.lat.median(), nodes.lon.median()))
-        for node in nodes.iloc[order[:: min(_JUNCTIONS_APART, len(nodes) // 2 or 1)]].itertuples():
+        for node in nodes.iloc[
+            order[:: min(_JUNCTIONS_APART, len(nodes) // _REHEARSED_SPOTS or 1)]
+        ].itertuples():
             with suppress(NoRouteError, OffMapError):
                 yield self.planner.locate((node.lat, node.lon), mode)
 
@@ -92,9 +100,7 @@ class Editions:
             return
         try:
             with _collecting_garbage_once():
-                edition = Edition(folder)
-                edition.rehearse(("safest",))
-                self.current, self._failed = edition, None
+                self.current, self._failed = Edition(folder), None
         except Exception as error:  # Whatever is wrong with the new run, the old one must go on serving.
             self._report(folder, error)
         else:
@@ -132,5 +138,6 @@ def _collecting_garbage_once() -> Iterator[None]:
     try:
         yield
     finally:
-        gc.collect()  # This frees the last edition.
+        time.sleep(LOOK_EVERY_S)  # Requests under way let go of the last edition, so that it is freed.
+        gc.collect()
         gc.enable()

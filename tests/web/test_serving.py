@@ -21,6 +21,14 @@ from support.serving import awkward_town, republish, running
 TRIP = "api/route?from=28.6,77.2&to=28.608,77.208&at=day"
 COMMAND = [sys.executable, "-c", "import sys; from saferoutes.app.cli import main; sys.exit(main())"]
 
+REHEARSAL = """
+import sys
+from saferoutes.app.web.edition import Edition
+from saferoutes.routing.kernels import labels, sweep
+Edition(sys.argv[1]).rehearse(["safest", "max_score"])
+assert labels.least_exposure.signatures and sweep.sweep.signatures
+"""
+
 
 def get(address, path):
     return httpx.get(address + path, timeout=600, trust_env=False)
@@ -105,6 +113,10 @@ def test_serve_scores_the_sample_first_logs_no_position_and_stops_cleanly(tmp_pa
         server.kill()
     assert "scored first" in output
     assert not re.search(r"68\.0\d\d|Traceback|Warning", output)
+
+
+def test_rehearsing_compiles_even_the_searches_that_few_trips_need(sample):
+    subprocess.run([sys.executable, "-c", REHEARSAL, str(sample.latest)], check=True)
 
 
 def test_a_real_city_with_no_run_is_an_error_and_nothing_is_made(tmp_path, capsys):

@@ -83,7 +83,10 @@ export class Palette {
   }
 
   #mix(score) {
-    const upper = Math.max(STOPS.findIndex((stop) => stop >= score), 1);
+    const upper = Math.max(
+      STOPS.findIndex((stop) => stop >= score),
+      1,
+    );
     const share = (score - STOPS[upper - 1]) / (STOPS[upper] - STOPS[upper - 1]);
     const [low, high] = [channels(this.ramp[upper - 1]), channels(this.ramp[upper])];
     return low.map((value, index) => Math.round(value + share * (high[index] - value)));

@@ -76,7 +76,12 @@ function markerLines(map) {
   const origin = map.getPixelBounds().min;
   return [...document.querySelectorAll(".pin > *, .tag > *")].map((marker) => {
     const { left, top, right, bottom } = marker.getBoundingClientRect();
-    return [[left, top], [right, top], [left, bottom], [right, bottom]].map((corner) => origin.add(corner));
+    return [
+      [left, top],
+      [right, top],
+      [left, bottom],
+      [right, bottom],
+    ].map((corner) => origin.add(corner));
   });
 }
 
@@ -98,14 +103,21 @@ export function addLabels(map, streets) {
     const tiles = streets.loaded(Math.round(map.getZoom()));
     if (!tiles.length) return;
     const area = map.getPixelBounds().pad(0.15);
-    const lines = routes.map((line) => L.LineUtil.simplify(line.map((point) => map.project(point)), 2));
+    const lines = routes.map((line) =>
+      L.LineUtil.simplify(
+        line.map((point) => map.project(point)),
+        2,
+      ),
+    );
     lines.push(...markerLines(map));
     const labels = tiles
       .flatMap((tile) => [...candidatesOf(tile, map.getZoomScale(map.getZoom(), tile.coords.z))])
       .filter(({ centre }) => area.contains(centre))
       .map((label) => ({ ...label, key: `${label.text}${label.centre}`, footprint: footprint(label) }));
     // A name that is already showing keeps its place, so that panning does not shuffle them.
-    labels.sort((one, other) => shown.has(other.key) - shown.has(one.key) || one.precedence - other.precedence);
+    labels.sort(
+      (one, other) => shown.has(other.key) - shown.has(one.key) || one.precedence - other.precedence,
+    );
     const placed = [];
     for (const label of labels) {
       if (!placed.some((other) => clash(label, other)) && !isUnder(label, lines)) placed.push(label);

@@ -9,7 +9,11 @@ const CLOSE_ZOOM = 16;
 const TAP_RADIUS_PX = 22;
 const DOUBLE_TAP_MS = 220;
 const PINS = {
-  from: { title: "Start", iconAnchor: [22, 22], draw: () => element("span", { className: "end-mark start" }) },
+  from: {
+    title: "Start",
+    iconAnchor: [22, 22],
+    draw: () => element("span", { className: "end-mark start" }),
+  },
   to: { title: "Destination", iconAnchor: [22, 40], draw: () => icon("pin") },
 };
 
@@ -36,15 +40,26 @@ export class CityMap {
     });
     this.leaflet.setMinZoom(Math.max(Math.min(this.leaflet.getBoundsZoom(this.bounds) - 2, 13), 1));
     this.streets = new StreetLayer({ bounds: this.bounds.pad(0.2), zIndex: 2 });
-    this.background = city.background && L.tileLayer(city.background.url, {
-      className: "background", maxZoom: MOST_ZOOM, referrerPolicy: "strict-origin", zIndex: 1,
-    });
+    this.background =
+      city.background &&
+      L.tileLayer(city.background.url, {
+        className: "background",
+        maxZoom: MOST_ZOOM,
+        referrerPolicy: "strict-origin",
+        zIndex: 1,
+      });
     this.leaflet.addLayer(this.streets).addLayer(this.#spot);
     addLabels(this.leaflet, this.streets);
     this.#listenForPicks(onPick);
     for (const [end, { title, iconAnchor, draw }] of Object.entries(PINS)) {
       const pinIcon = L.divIcon({ html: draw(), className: `pin ${end}`, iconSize: [44, 44], iconAnchor });
-      const pin = L.marker([0, 0], { icon: pinIcon, title, draggable: true, keyboard: false, zIndexOffset: 1000 });
+      const pin = L.marker([0, 0], {
+        icon: pinIcon,
+        title,
+        draggable: true,
+        keyboard: false,
+        zIndexOffset: 1000,
+      });
       this.#pins[end] = pin.on("dragend", () => onDrag(end, this.#around(pin.getLatLng())));
     }
     byId("zoom-in").onclick = () => this.#zoomBy(1);
@@ -69,9 +84,15 @@ export class CityMap {
     this.#spot.clearLayers();
     if (!shape) return;
     const line = shape.coordinates && L.GeoJSON.coordsToLatLngs(shape.coordinates);
-    for (const [color, weight] of [[palette.casing, 14], [palette.core, 10], [colour ?? palette.core, 6]]) {
+    for (const [color, weight] of [
+      [palette.casing, 14],
+      [palette.core, 10],
+      [colour ?? palette.core, 6],
+    ]) {
       const style = { color, weight, interactive: false };
-      this.#spot.addLayer(line ? L.polyline(line, style) : L.circleMarker(latLng(shape), { ...style, radius: 2 }));
+      this.#spot.addLayer(
+        line ? L.polyline(line, style) : L.circleMarker(latLng(shape), { ...style, radius: 2 }),
+      );
     }
   }
 
@@ -89,7 +110,8 @@ export class CityMap {
   reveal(bounds) {
     const free = this.#freeArea();
     const corners = [bounds.getNorthWest(), bounds.getSouthEast()];
-    if (!corners.every((corner) => free.contains(this.leaflet.latLngToContainerPoint(corner)))) this.frame(bounds);
+    if (!corners.every((corner) => free.contains(this.leaflet.latLngToContainerPoint(corner))))
+      this.frame(bounds);
   }
 
   goTo(place) {
@@ -110,10 +132,15 @@ export class CityMap {
   #padding(margin) {
     const free = this.#freeArea();
     const hasRoom = free.getSize().y > 200;
-    const [side, above, below] = hasRoom ? [margin, margin * 1.4, margin + byId("legend").offsetHeight] : [0, 0, 0];
+    const [side, above, below] = hasRoom
+      ? [margin, margin * 1.4, margin + byId("legend").offsetHeight]
+      : [0, 0, 0];
     return {
       paddingTopLeft: free.min.add([side, above]),
-      paddingBottomRight: this.leaflet.getSize().subtract(free.max).add([side * 1.7, below]),
+      paddingBottomRight: this.leaflet
+        .getSize()
+        .subtract(free.max)
+        .add([side * 1.7, below]),
     };
   }
 
@@ -124,7 +151,11 @@ export class CityMap {
   #around(point) {
     const beside = this.leaflet.latLngToContainerPoint(point).add([TAP_RADIUS_PX, 0]);
     const radius = point.distanceTo(this.leaflet.containerPointToLatLng(beside));
-    return { lat: point.lat, lon: point.wrap().lng, within_m: Math.round(Math.min(Math.max(radius, 5), 1000)) };
+    return {
+      lat: point.lat,
+      lon: point.wrap().lng,
+      within_m: Math.round(Math.min(Math.max(radius, 5), 1000)),
+    };
   }
 
   #listenForPicks(onPick) {
@@ -136,7 +167,8 @@ export class CityMap {
     });
     this.leaflet.on("dblclick zoomstart", () => clearTimeout(waiting));
     byId("map").addEventListener("keydown", ({ key }) => {
-      if (key === "Enter") onPick(this.#around(this.leaflet.containerPointToLatLng(this.#freeArea().getCenter())));
+      if (key === "Enter")
+        onPick(this.#around(this.leaflet.containerPointToLatLng(this.#freeArea().getCenter())));
     });
   }
 }

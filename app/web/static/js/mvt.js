@@ -64,11 +64,22 @@ function readPoints(commands, extent) {
 }
 
 function readLayer(message) {
-  const { 1: [name], 2: features, 3: keyFields, 4: valueFields, 5: [extent] } = message.fields();
+  const {
+    1: [name],
+    2: features,
+    3: keyFields,
+    4: valueFields,
+    5: [extent],
+  } = message.fields();
   const keys = keyFields.map((key) => key.text());
-  const values = valueFields.map((value) => value.fields()).map(({ 1: text, 3: number }) => text?.[0].text() ?? number[0]);
+  const values = valueFields
+    .map((value) => value.fields())
+    .map(({ 1: text, 3: number }) => text?.[0].text() ?? number[0]);
   const readFeature = (feature) => {
-    const { 2: [tags], 4: [commands] } = feature.fields();
+    const {
+      2: [tags],
+      4: [commands],
+    } = feature.fields();
     const read = { points: readPoints(commands, extent) };
     while (tags.at < tags.end) read[keys[tags.varint()]] = values[tags.varint()];
     return read;
@@ -79,5 +90,11 @@ function readLayer(message) {
 /** The features of each layer, by the layer's name. */
 export function readTile(buffer) {
   const layers = new Reader(new Uint8Array(buffer)).fields()[3] ?? [];
-  return { land: [], streets: [], street_names: [], places: [], ...Object.fromEntries(layers.map(readLayer)) };
+  return {
+    land: [],
+    streets: [],
+    street_names: [],
+    places: [],
+    ...Object.fromEntries(layers.map(readLayer)),
+  };
 }

@@ -16,7 +16,8 @@ const ENDS = { from: "start", to: "destination" };
 const otherEnd = (end) => (end === "from" ? "to" : "from");
 
 function plainly({ field, code, message }) {
-  if (field in ENDS && code === "off_map") return `The ${ENDS[field]} is too far from the streets of this map.`;
+  if (field in ENDS && code === "off_map")
+    return `The ${ENDS[field]} is too far from the streets of this map.`;
   if (field in ENDS && code === "no_route") {
     return `The streets at the ${ENDS[field]} are cut off for this way of travelling. Move its pin.`;
   }
@@ -36,7 +37,10 @@ export class Page {
 
   constructor(city) {
     this.city = city;
-    this.map = new CityMap(city, { onPick: (spot) => this.pick(spot), onDrag: (end, spot) => this.dropPin(end, spot) });
+    this.map = new CityMap(city, {
+      onPick: (spot) => this.pick(spot),
+      onDrag: (end, spot) => this.dropPin(end, spot),
+    });
     this.routes = new RouteLayer(this.map.leaflet, (route) => this.#choose(route));
     for (const end of Object.keys(ENDS)) {
       this.#fields[end] = new PlaceField(end, (found) => this.#setNamedEnd(end, found));
@@ -217,7 +221,10 @@ export class Page {
     turnTo(picked ? "street" : hasTripPage ? "trip" : "welcome");
     byId("outcome").hidden = byId("details").hidden = !trip;
     if (trip) {
-      showTrip(trip, palette, { onChoose: (route) => this.#choose(route), onStep: (step) => this.#showStep(step) });
+      showTrip(trip, palette, {
+        onChoose: (route) => this.#choose(route),
+        onStep: (step) => this.#showStep(step),
+      });
       this.routes.show(trip, palette);
       this.#showOptions();
     } else {

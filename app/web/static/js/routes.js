@@ -22,7 +22,10 @@ function stretchesOf(route, palette) {
     else stretches.push({ colour, isThin, points });
   });
   for (const stretch of stretches) {
-    stretch.metres = stretch.points.reduce((sum, point, at, all) => sum + point.distanceTo(all[at - 1] ?? point), 0);
+    stretch.metres = stretch.points.reduce(
+      (sum, point, at, all) => sum + point.distanceTo(all[at - 1] ?? point),
+      0,
+    );
   }
   return stretches;
 }
@@ -46,8 +49,14 @@ export function profile(route, palette) {
 function partingOf(line, other) {
   const sampled = (points) => points.filter((_, at) => at % Math.ceil(points.length / TAG_SAMPLES) === 0);
   const gaps = sampled(line).map((point) => {
-    const nearest = other.reduce((best, next) => (point.distanceTo(next) < point.distanceTo(best) ? next : best));
-    return { point, metres: point.distanceTo(nearest), angle: Math.atan2(nearest.lat - point.lat, point.lng - nearest.lng) };
+    const nearest = other.reduce((best, next) =>
+      point.distanceTo(next) < point.distanceTo(best) ? next : best,
+    );
+    return {
+      point,
+      metres: point.distanceTo(nearest),
+      angle: Math.atan2(nearest.lat - point.lat, point.lng - nearest.lng),
+    };
   });
   return gaps.reduce((best, next) => (next.metres > best.metres ? next : best));
 }
@@ -79,7 +88,10 @@ export class RouteLayer {
     if (other) this.#draw(other, palette, false);
     this.#draw(trip.chosen, palette, true);
     const line = lineOf(trip.chosen);
-    for (const [end, point] of [[trip.from, line[0]], [trip.to, line.at(-1)]]) {
+    for (const [end, point] of [
+      [trip.from, line[0]],
+      [trip.to, line.at(-1)],
+    ]) {
       this.#line([[end.lat, end.lon], point], { color: palette.lesserCasing, weight: 4, dashArray: "0 8" });
     }
     if (other) {
@@ -96,7 +108,11 @@ export class RouteLayer {
   #draw(route, palette, isChosen) {
     const { casing, core } = WIDTHS[isChosen ? "chosen" : "other"];
     const className = `route ${route.properties.role}`;
-    this.#line(lineOf(route), { color: isChosen ? palette.casing : palette.lesserCasing, weight: casing, className });
+    this.#line(lineOf(route), {
+      color: isChosen ? palette.casing : palette.lesserCasing,
+      weight: casing,
+      className,
+    });
     const stretches = stretchesOf(route, palette);
     for (const { colour, points } of stretches) this.#line(points, { color: colour, weight: core });
     // One line for all that is thinly known in a row, so that its dashes run evenly.

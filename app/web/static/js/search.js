@@ -42,10 +42,17 @@ export class PlaceField {
     if (point) return this.#open([{ ...point, kind: "position" }]);
     const result = await this.#enquiry.ask("places", { q: text, limit: 6 });
     if (!result) return;
-    const places = (result.answer?.features ?? []).map(({ geometry: { coordinates: [lon, lat] }, properties }) => ({
-      ...place(lat, lon, properties.name),
-      kind: KINDS[properties.kind] ?? properties.kind,
-    }));
+    const places = (result.answer?.features ?? []).map(
+      ({
+        geometry: {
+          coordinates: [lon, lat],
+        },
+        properties,
+      }) => ({
+        ...place(lat, lon, properties.name),
+        kind: KINDS[properties.kind] ?? properties.kind,
+      }),
+    );
     this.#open(places, result.refusal?.message ?? "No place has that name. Try a landmark, or tap the map.");
   }
 
@@ -60,7 +67,9 @@ export class PlaceField {
         element("small", {}, found.kind),
       ),
     );
-    this.#list.replaceChildren(...(rows.length ? rows : [element("li", { role: "option", ariaDisabled: true }, otherwise)]));
+    this.#list.replaceChildren(
+      ...(rows.length ? rows : [element("li", { role: "option", ariaDisabled: true }, otherwise)]),
+    );
     this.#list.hidden = false;
     this.input.ariaExpanded = true;
     this.#activate(-1);

@@ -20,7 +20,9 @@ function gpxOf(trip) {
   const file = document.implementation.createDocument(GPX, "gpx");
   const node = (tag, ...children) => {
     const made = file.createElementNS(GPX, tag);
-    made.append(...children.map((child) => (typeof child === "string" ? child.replace(UNWRITABLE, " ") : child)));
+    made.append(
+      ...children.map((child) => (typeof child === "string" ? child.replace(UNWRITABLE, " ") : child)),
+    );
     return made;
   };
   const point = (tag, lat, lon, ...children) => {

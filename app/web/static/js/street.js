@@ -20,7 +20,12 @@ function signed(delta) {
 
 function row(title, details, amount, className = "") {
   const about = details.length ? element("small", {}, ...details) : null;
-  return element("li", {}, element("div", {}, title, about), element("span", { className: `delta ${className}` }, amount));
+  return element(
+    "li",
+    {},
+    element("div", {}, title, about),
+    element("span", { className: `delta ${className}` }, amount),
+  );
 }
 
 function reasonRow({ label, source, count, observed_at, url, delta }) {
@@ -59,7 +64,10 @@ export function showStreet(street, spot, palette) {
   }
   badge.textContent = street.score.toFixed(1);
   Object.assign(badge.style, palette.badge(street.score));
-  const parts = [`${street.night ? "Night" : "Day"} score, out of ${MOST_SCORE}`, `${percent(street.coverage)} coverage`];
+  const parts = [
+    `${street.night ? "Night" : "Day"} score, out of ${MOST_SCORE}`,
+    `${percent(street.coverage)} coverage`,
+  ];
   if (palette.view.levels) parts.push(`${street.rule_score} by fixed steps`);
   byId("street-summary").textContent = parts.join(" · ");
 }

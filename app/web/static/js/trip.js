@@ -47,7 +47,10 @@ function headline({ routes, route, query }) {
 
 function cautions(trip, palette) {
   const share = thinShare(trip.chosen, palette);
-  const gaps = [["start", trip.from], ["destination", trip.to]]
+  const gaps = [
+    ["start", trip.from],
+    ["destination", trip.to],
+  ]
     .filter(([, end]) => end.gap_m >= NOTABLE_GAP_M)
     .map(([name, end]) => `The ${name} is ${distance(end.gap_m)} from the route.`);
   const thin = share >= NOTABLE_THIN_SHARE ? [`Little is known about ${percent(share)} of this route.`] : [];
@@ -64,7 +67,13 @@ function choice(route, trip, palette, onChoose) {
     element("input", { ...radio, onchange: () => onChoose(route) }),
     element("span", { className: "title" }, route.title),
     score === null ? null : element("span", badge, tenths(score)),
-    element("span", { className: "amounts" }, element("b", {}, duration(duration_s)), " ", element("span", {}, distance(length_m))),
+    element(
+      "span",
+      { className: "amounts" },
+      element("b", {}, duration(duration_s)),
+      " ",
+      element("span", {}, distance(length_m)),
+    ),
     element("span", { className: "profile", style: { background: profile(route, palette) } }),
   );
 }
@@ -97,7 +106,9 @@ export function showTrip(trip, palette, { onChoose, onStep }) {
   byId("choices").replaceChildren(...trip.routes.map((route) => choice(route, trip, palette, onChoose)));
   say("cautions", cautions(trip, palette));
   byId("figures").replaceChildren(...figures(trip));
-  byId("directions").replaceChildren(...trip.chosen.properties.directions.map((step) => direction(step, onStep)));
+  byId("directions").replaceChildren(
+    ...trip.chosen.properties.directions.map((step) => direction(step, onStep)),
+  );
   if (hadFocus) byId("choices").querySelector(":checked").focus();
 }
 

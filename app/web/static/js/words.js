@@ -36,7 +36,9 @@ export const sourceName = (source) => SOURCES[source] ?? source;
 export function sourcesSentence(rowsUsed) {
   const listed = (isUsed) =>
     new Intl.ListFormat("en-GB").format(
-      Object.keys(SOURCES).filter((source) => rowsUsed[source] > 0 === isUsed).map(sourceName),
+      Object.keys(SOURCES)
+        .filter((source) => rowsUsed[source] > 0 === isUsed)
+        .map(sourceName),
     );
   const lacking = listed(false);
   return `This map draws on ${listed(true)}.` + (lacking ? ` It lacks ${lacking}.` : "");
