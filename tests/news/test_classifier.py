@@ -34,7 +34,7 @@ def test_crime_types(town):
 def test_sentences_and_lemmas():
     text = 'He took Rs. 50 from\na man.Police came. "Go."\nThey went.'
     assert sentences(text) == ["He took Rs. 50 from a man.", "Police came.", '"Go."', "They went."]
-    assert lemmas("The thieves were stabbing 2 men") == ["thief", "stab", "man"]
+    assert lemmas("The robbers were stabbing 2 men") == ["robber", "stab", "man"]
 
 
 @pytest.mark.parametrize("subject", [CRIME, COMPLAINT], ids=lambda subject: subject.name)

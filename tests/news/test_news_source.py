@@ -81,7 +81,7 @@ def test_an_online_geocoder_places_what_the_map_lacks(context, request):
     site["/search"] = lambda request: [
         {"lat": "15.01", "lon": "68.01", "display_name": "", "boundingbox": box}
     ]
-    settings = context.workspace.city.model_dump()
+    settings = context.workspace.city.model_dump() | {"fictional": False}
     settings["collect"]["geocoding"] |= {"provider": "nominatim", "nominatim_url": f"{site.url}/search"}
     workspace = replace(context.workspace, city=City.model_validate(settings))
     write(context, ("Man robbed in Namunapur's Kishmish Nagar", "", "", "2024-12-01"))
