@@ -47,7 +47,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("file", type=Path, help="a table with `text`, and perhaps `title`")
-    parser.add_argument("--count", type=int, default=150, help="how many of its stories to read")
+    parser.add_argument("--count", type=int, default=80, help="how many of its stories to read")
     add_city(parser)
     add_inputs(parser)
     arguments = parser.parse_args()

@@ -154,7 +154,7 @@ class Gazetteer:
         gaps_m = distances_m(points, points)
         centre = int((gaps_m @ shares).argmin())
         is_latin = np.array([not is_devanagari(self.names[number]) for number in names]) & (fits >= CORE)
-        is_calm = [not self.names[number].isupper() for number in names]
+        is_calm = np.array([not self.names[number].isupper() for number in names])
         best = names[np.lexsort((strengths, is_calm, fits, is_latin))[-1]]
         kind = _kind_meant(head, self.kinds[best], float(fits.max()))
         blur_m = _LOCALITY_M if kind == "locality" else _SPOT_M

@@ -93,7 +93,8 @@ def respelling_cost(one: str, other: str) -> float:
     if OSA.distance(one, other) == 1 and sorted(one) == sorted(other):
         return 0.4 if one[0] == other[0] else 1.0
     cost = 0.0
-    for edit, here, there in Levenshtein.editops(one, other).as_list():
+    for step in Levenshtein.editops(one, other):
+        edit, here, there = step.tag, step.src_pos, step.dest_pos
         letters = (one[here] if edit != "insert" else "") + (other[there] if edit != "delete" else "")
         if not letters.strip(_VOWELS):
             # Sultanpur and Sultanpuri lie 25 km apart.

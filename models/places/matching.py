@@ -49,7 +49,7 @@ class Mention:
 def mentions(text: str, tags: Sequence[Tag], geocoder: Geocoder) -> list[Mention]:
     visible = without_links(text)
     caseless = is_caseless(visible)
-    found = []
+    found: list[Mention] = []
     for match in _CLAUSE.finditer(visible):
         for start, end in _list_items(visible, *match.span()):
             inside = [tag for tag in tags if tag.start < end and start < tag.end]
