@@ -1,5 +1,6 @@
 """Running the cases of a plan, with a row for each query."""
 
+import statistics
 import time
 from collections.abc import Callable
 from dataclasses import asdict
@@ -21,6 +22,7 @@ from .trips import Distances, Position, Trip, read_trips
 
 TRIPS_A_BATCH = 20
 OPTIMUM_WITHIN_S = 5
+OUTLIER_TIMES = 8
 
 
 def _measure(name: str, kind: Any, meaning: str, unit: str = "") -> Column:
@@ -93,12 +95,15 @@ def _route_batch(file: GraphFile, seed: int, batch: tuple[Case, list[Trip]]) -> 
     case, trips = batch
     graph = file.graph(case.scores, seed)
     about = asdict(case) | {"turn_scores": case.turn_scores and "_".join(map(str, case.turn_scores))}
-    rows = [
-        about
-        | {"trip": trip.number, "source": _named(trip.source), "target": _named(trip.target)}
-        | _measured(graph, case, trip, seed)
-        for trip in trips
-    ]
+    measured = [_measured(graph, case, trip, seed) for trip in trips]
+    usual_s = statistics.median(one.get("seconds", 0) for one in measured)
+    rows = []
+    for trip, found in zip(trips, measured, strict=True):
+        # It may have been the first to need some compiled code. If it is just hard, it is slow again.
+        if case.algorithm != "optimum" and found.get("seconds", 0) > OUTLIER_TIMES * usual_s:
+            found = _measured(graph, case, trip, seed)
+        ends = {"source": _named(trip.source), "target": _named(trip.target)}
+        rows.append(about | {"trip": trip.number} | ends | found)
     return pd.DataFrame(rows, columns=QUERIES.names, dtype=object)
 
 

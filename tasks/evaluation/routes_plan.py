@@ -28,7 +28,8 @@ USUAL_ALGORITHMS = tuple(name for name in ALGORITHMS if name != "msr_optf")
 
 THESIS_TRIPS, THESIS_STEP_KM = 100, 10.0
 QUICK_TRIPS, QUICK_STEP_EDGES = 20, 20
-SMALL_TRIP_EDGES = 15
+# Integer programming can usually prove the optimum of a trip with this many edges.
+SMALL_TRIP_EDGES = 20
 # A trip "of 10 km" has a shortest route within this share of that.
 LENGTH_TOLERANCE = 0.05
 # The thesis gives no parameters for its normal scores. These span 1 to 15 with 2% clipped.
@@ -56,7 +57,7 @@ class GraphFile:
         return (self.path / "manifest.json").exists()
 
     def graph(self, scores: str = OWN, seed: int = 0) -> Graph:
-        return _scored(self, scores, seed)
+        return _scored(self, scores, 0 if scores == OWN else seed)
 
 
 @lru_cache(maxsize=1)

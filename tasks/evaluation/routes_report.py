@@ -173,9 +173,10 @@ def _add_optimum(report: Report, rows: pd.DataFrame) -> None:
     tried, table = rows[rows.algorithm == "optimum"], gaps(rows)
     report.heading("The gap to the optimum")
     report.text(
-        f"{_about(rows)} At {OPTIMUM_DETOUR:.0%} overhead, integer programming proved the greatest score for "
-        f"{tried.is_optimal.sum()} of {len(tried)} trips within {OPTIMUM_WITHIN_S} s each. Only those count "
-        "here, and they tend to be the easier ones. shortest, safest and arsc have other aims."
+        f"{_about(rows)} At {OPTIMUM_DETOUR:.0%} overhead, the greatest score was proven for "
+        f"{tried.is_optimal.sum()} of {len(tried)} trips: by the search of max_score where that is "
+        f"exhaustive, else by integer programming within {OPTIMUM_WITHIN_S} s. Only those count here, and "
+        "they tend to be the easier ones. shortest, safest and arsc have other aims."
     )
     if len(table):
         report.table(table)
@@ -188,9 +189,17 @@ def _lines(rows: pd.DataFrame, along: str, measures: Sequence[str], height: floa
         axis.set(xlabel=LABELS[along], xticks=rows[along].unique())
         axis.set_title(LABELS[measure], loc="left", fontsize=11)
         if measure == "ms":
-            axis.set_yscale("log")
+            _logarithmic(axis)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
     return figure
+
+
+def _logarithmic(axis: Any) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axis.set_yscale("log")
+    axis.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+    axis.yaxis.set_major_formatter("{x:,g}")
 
 
 def _draw(axis: Any, means: pd.Series) -> None:
