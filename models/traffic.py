@@ -129,8 +129,8 @@ def _statements(text: str) -> list[tuple[int, int, State]]:
         said = [None for _ in spans]
     states: list[State] = []
     for position, (start, end) in enumerate(spans):
-        nearest = [said[position], *reversed(said[:position]), *said[position:]]
-        state: State = next(filter(None, nearest), None) or "other"
+        nearest = [one for one in (said[position], *reversed(said[:position]), *said[position:]) if one]
+        state: State = nearest[0] if nearest else "other"
         # "A bus broke down at X. It has been removed." names no other place, so it takes back the first.
         if said[position] == "cleared" and not _NAMES_A_PLACE.search(text, start, end):
             states = ["cleared" for _ in states]
