@@ -161,7 +161,9 @@ def run_backtest(backtest: Backtest, out: Path) -> None:
     routers = ["shortest", "rule", "safest", "foresight", *(f"without {source}" for source in sources)]
     batches = map_batches(partial(_outcomes, backtest, backtest.trips()), routers)
     outcomes = [outcome for batch in track(batches, "routers", len(routers)) for outcome in batch]
-    queries, summary, concentration = [], [], []
+    queries: list[pd.DataFrame] = []
+    summary: list[tuple] = []
+    concentration: list[tuple] = []
     for period, is_counted in backtest.later.items():
         chosen = [outcome for outcome in outcomes if outcome.period == period]
         passes = [backtest.history.passes(one.routes.edge_ids.tolist(), is_counted) for one in chosen]

@@ -111,8 +111,8 @@ class History:
         """
         scores = segment_scores.to_numpy()
         levels, level = np.unique(scores[self._walkable], return_inverse=True)
-        length = np.bincount(level, self.network.segments.length_m.to_numpy()[self._walkable] + 1e-9)
-        length /= length.sum()
+        lengths_m = self.network.segments.length_m.to_numpy()[self._walkable] + 1e-9
+        length = np.bincount(level, lengths_m / lengths_m.sum())
         own = np.searchsorted(levels, scores[self.incidents.segment])[:, np.newaxis]
         return np.clip((shares - (np.cumsum(length) - length)[own]) / length[own], 0, 1)
 

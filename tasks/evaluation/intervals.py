@@ -8,6 +8,7 @@ from scipy import sparse
 
 RESAMPLES = 1_000
 LEVEL = 0.95
+VALUES_AT_ONCE = 2_000_000
 
 
 class Estimate(NamedTuple):
@@ -38,9 +39,10 @@ def quotient(above: np.ndarray, below: np.ndarray) -> np.ndarray:
 
 def resampled_means(values: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Draws of the mean of each column. Rows are resampled whole, so the columns stay paired."""
-    count = len(values)
-    resamples = (values[random.integers(count, size=count)].mean(axis=0) for _ in range(RESAMPLES))
-    return np.array([values.mean(axis=0), *resamples])
+    count, at_once = len(values), max(VALUES_AT_ONCE // values.size, 1)
+    sizes = [min(at_once, RESAMPLES - done) for done in range(0, RESAMPLES, at_once)]
+    resamples = (values[random.integers(count, size=(size, count))].mean(axis=1) for size in sizes)
+    return np.vstack([values.mean(axis=0), *resamples])
 
 
 def resampled_totals(passes: Sequence[sparse.csr_array], random: np.random.Generator) -> np.ndarray:

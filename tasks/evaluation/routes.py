@@ -84,11 +84,12 @@ def _trips(plan: Plan, lengths_km: set[float | None]) -> tuple[dict[float | None
     if plan.trips_file:
         own, rejected = read_trips(plan.trips_file, plan.file.graph())
         return {None: own}, rejected
-    distances, drawn = Distances(plan.file.graph()), {}
+    distances = Distances(plan.file.graph())
+    drawn: dict[float | None, list[Trip]] = {}
     for km in filter(None, lengths_km):
         least_m, most_m = 1000 * km * (1 - LENGTH_TOLERANCE), 1000 * km * (1 + LENGTH_TOLERANCE)
         drawn[km] = distances.random_trips(plan.trip_count, least_m, most_m, plan.seed)
-    return {**drawn}, pd.DataFrame()
+    return drawn, pd.DataFrame()
 
 
 def _route_batch(file: GraphFile, seed: int, batch: tuple[Case, list[Trip]]) -> pd.DataFrame:

@@ -83,7 +83,7 @@ def made_up_scores(name: str, count: int, seed: int) -> np.ndarray:
         )
     random = np.random.default_rng([seed, *name.encode()])
     if found[1] == "random":
-        scores = random.integers(1, MAX_SCORE, count, endpoint=True).astype(float)
+        scores = random.integers(1, int(MAX_SCORE), count, endpoint=True).astype(float)
     else:
         scores = random.normal(NORMAL_MEAN, NORMAL_DEVIATION, count).round().clip(1, MAX_SCORE)
     scores[random.permutation(count)[round(count * int(found[2]) / 100) :]] = 0
