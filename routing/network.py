@@ -1,7 +1,7 @@
 """A directed graph as arrays, the values on its edges, and the scratch memory that searches borrow."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
@@ -12,8 +12,8 @@ from .kernels.heap import Heap
 from .kernels.search import Blend, Fence, Gates, Links, Measure, Tree, grow
 
 BEACONS = 16
-# Beacons take 2 * BEACONS whole-city searches to place, which a one-off query would never earn back.
-QUERIES_BEFORE_BEACONS = 5
+# Beacons take 2 * BEACONS whole-city searches to place, which a one-off trip would never earn back.
+TRIPS_BEFORE_BEACONS = 2
 NO_FENCE = Fence(np.empty(0), 0.0, np.empty(0, np.int32))
 _ZERO = np.zeros(1)
 _FARTHEST = 2**30 - 1  # in beacon units: the difference of two such distances fits 32 bits
@@ -118,12 +118,14 @@ class Metric:
         self.network = network
         self.value = np.array(value, np.float64)
         self.measure = Measure(self.value, np.empty((network.node_count, 0), np.int32), 0.0)
-        self._queries = 0
+        self._trips: set[Hashable] = set()
         self._lock = threading.Lock()
 
-    def count_query(self) -> None:
-        self._queries += 1
-        if self._queries > QUERIES_BEFORE_BEACONS and not self.measure.unit and not self._lock.locked():
+    def count_trip(self, ends: Hashable) -> None:
+        if self.measure.unit or self._lock.locked():
+            return
+        self._trips.add(ends)
+        if len(self._trips) > TRIPS_BEFORE_BEACONS:
             self.place_beacons()
 
     def place_beacons(self) -> None:

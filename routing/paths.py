@@ -41,17 +41,27 @@ class Trip:
     def shortest(self) -> Path | None:
         return self._lightest(self.blend(1.0, 0.0))
 
-    def safest(self, shortest: Path, budget: float) -> Path:
-        """The path of least exposure that costs at most `budget`, which `shortest` must.
+    def least_exposed(self) -> Path | None:
+        return self._lightest(self.blend(_LEAST_PRICE, 1.0))
+
+    def least_possible_cost(self) -> float:
+        """A lower bound from the beacons, with no search; 0 until they are placed."""
+        if not self.cost.unit:
+            return 0.0
+        beacons = self.cost.beacons
+        apart = beacons.take(self.starts.node, 0).min(0) - beacons.take(self.ends.node, 0).max(0)
+        return float(apart.max() * self.cost.unit)
+
+    def safest(self, shortest: Path, unbounded: Path, budget: float) -> Path:
+        """The path of least exposure that costs at most `budget`, given the best by each alone.
 
         Putting a price on cost turns this into plain shortest paths. A price gives a good path and a lower
         bound, and the few paths that lie between the two are then searched. The first guess at a price
         nearly always leaves few enough; where it does not, the best price is found (by LARAC).
         """
-        too_long = self._priced(_LEAST_PRICE)
-        if too_long.cost <= budget:
-            return too_long
-        best = shortest
+        if unbounded.cost <= budget:
+            return unbounded
+        best, too_long = shortest, unbounded
         for prices, rooms in _ATTEMPTS:
             for _ in range(prices):
                 price = max((best.exposure - too_long.exposure) / (too_long.cost - best.cost), _LEAST_PRICE)
@@ -113,7 +123,7 @@ class Trip:
         trip = (self.network.forward, self.cost.value, self.exposure.value, self.starts, self.ends)
         for room in rooms:
             cheapest[tree.touched[: tree.used[0]]] = np.inf
-            labels = _new_labels(room)
+            labels = self._labels(room)
             label = least_exposure(*trip, bounds, cheapest, labels)
             if label == NONE:
                 return best
@@ -121,6 +131,14 @@ class Trip:
                 steps = self.scratch.edges[: unwind(labels, label, self.scratch.edges)][::-1]
                 return self.path(int(steps[0]), steps[1:-1].copy(), int(steps[-1]))
         return best._replace(is_optimal=False)
+
+    def _labels(self, room: int) -> Labels:
+        """The least room, which nearly every query needs, is kept with the scratch memory."""
+        labels = self.scratch.kept.get(Labels)
+        if labels is None or len(labels.node) != room:
+            labels = _new_labels(room)
+            self.scratch.kept.setdefault(Labels, labels)
+        return labels
 
 
 def _new_labels(room: int) -> Labels:

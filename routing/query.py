@@ -40,14 +40,21 @@ class Query:
         self.graph, self.scratch = graph, scratch
         self.start = end_at(graph._streets, source, is_start=True)
         self.end = end_at(graph._streets, target, is_start=False)
-        graph._cost.count_query()
-        self._trip = self._trip_by(graph._exposure)
-        self._path = self._trip.shortest()
+        self.ends = (source, target)
+        graph._cost.count_trip(self.ends)
         self._direct = self._along_one_edge()
-        routes = [route for route in (self._direct, self._path and self._route(self._path)) if route]
-        if not routes:
-            raise NoRouteError(f"No path leads from {source} to {target}.")
-        self.shortest = routes[0] if len(routes) == 1 else min(routes, key=self.cost_of)
+        self._path: Path | None = None  # the shortest through junctions, once `shortest` has looked for it
+        self._shortest: Route | None = None
+
+    @property
+    def shortest(self) -> Route:
+        if self._shortest is None:
+            self._path = self._trip_by(self.graph._exposure).shortest()
+            routes = [route for route in (self._direct, self._path and self._route(self._path)) if route]
+            if not routes:
+                raise NoRouteError("No path leads from {} to {}.".format(*self.ends))
+            self._shortest = routes[0] if len(routes) == 1 else min(routes, key=self.cost_of)
+        return self._shortest
 
     def cost_of(self, route: Route) -> float:
         return route._total(self.graph._cost.value)
@@ -57,21 +64,26 @@ class Query:
 
     def least(self, metric: Metric, detour: float) -> Route:
         """The route with the least sum of `metric`."""
+        metric.count_trip(self.ends)
+        trip = self._trip_by(metric)
+        unbounded = trip.least_exposed()
+        if unbounded and not self._direct and unbounded.cost <= trip.least_possible_cost() * (1 + detour):
+            return self._route(unbounded)  # it fits whatever the shortest route is, so that is never sought
         budget = self.budget(detour)
-        metric.count_query()
         routes = [self._direct] if self._direct and self.cost_of(self._direct) <= budget else []
-        if self._path and self._path.cost <= budget:
-            trip = self._trip_by(metric)
-            shortest = trip.path(self._path.start_gate, self._path.edges, self._path.end_gate)
-            routes.append(self._route(trip.safest(shortest, budget)))
+        if unbounded and self._path and self._path.cost <= budget:
+            shortest = self._path
+            if metric is not self.graph._exposure:
+                shortest = trip.path(shortest.start_gate, shortest.edges, shortest.end_gate)
+            routes.append(self._route(trip.safest(shortest, unbounded, budget)))
         return routes[0] if len(routes) == 1 else min(routes, key=lambda route: route._total(metric.value))
 
     def highest_score(self, solve: Solver, detour: float) -> Route:
         """An end that lies along a street leaves it by the junction that the shortest route takes."""
-        path, network = self._path, self.graph._streets.network
+        shortest, path, network = self.shortest, self._path, self.graph._streets.network
         between_junctions = self.start.is_junction and self.end.is_junction
-        if path is None or self.shortest is self._direct or not len(path.edges):
-            return replace(self.shortest, is_optimal=between_junctions)
+        if path is None or shortest is self._direct or not len(path.edges):
+            return replace(shortest, is_optimal=between_junctions)
         behind = [] if self.start.is_junction else [network.tail[self.start.edge[path.start_gate]]]
         behind += [] if self.end.is_junction else [network.head[self.end.edge[path.end_gate]]]
         source, target = int(network.tail[path.edges[0]]), int(network.head[path.edges[-1]])

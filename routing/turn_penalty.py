@@ -35,14 +35,14 @@ def safest_with_turns(query: Query, detour: float, penalty: float) -> Route:
     ends = Gates(befores, cost[lasts] * last_shares, last_exposure)
     metrics = graph._move_cost, graph._move_exposure(penalty)
     for metric in metrics:
-        metric.count_query()
+        metric.count_trip(query.ends)
     budget = query.budget(detour)
     with turns.moves.scratch() as scratch:
         trip = Trip(*metrics, starts, ends, scratch)
-        shortest = trip.shortest()
-        if shortest is None or shortest.cost > budget:
+        shortest, unbounded = trip.shortest(), trip.least_exposed()
+        if shortest is None or unbounded is None or shortest.cost > budget:
             return plain
-        path = trip.safest(shortest, budget)
+        path = trip.safest(shortest, unbounded, budget)
 
     walk = np.array([firsts[path.start_gate], *turns.moves.head[path.edges], lasts[path.end_gate]])
     edges = _without_loops(network, walk, query.start.is_junction, query.end.is_junction)

@@ -32,6 +32,8 @@ def within_budget(edges, paths, detour):
 @example((PLACES, [(1, 0, 10, 5)]), 1, 1).via("no path")
 def test_every_algorithm_is_valid_and_the_exact_ones_are_best(tangle, detour, target):
     graph, paths = graph_of(*tangle), list(simple_paths(tangle[1], 0, target))
+    if len(paths) % 3 == 1:
+        graph.prepare()
     if not paths:
         for algorithm in ALGORITHMS:
             with pytest.raises(NoRouteError):

@@ -37,15 +37,13 @@ def test_a_batch_marks_trips_with_no_path():
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_short_query_allocates_nothing_the_size_of_the_city(algorithm, city):
-    find_route(city, 0, 303, 0.2, algorithm)
-    for _ in range(6):
-        find_route(city, 0, 1, 0.2, algorithm)
+    for source in range(8):  # builds what is built once
+        find_route(city, source, 1_520, 0.01, algorithm)
     tracemalloc.start()
     find_route(city, 10_000, 10_302, 0.2, algorithm)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    labels = 44 * 2**14 if algorithm in ("safest", "arsc") else 0  # the same for a city of any size
-    assert peak - labels < 150**2 * 2
+    assert peak < 150**2 * 2
 
 
 @pytest.fixture(scope="module")
