@@ -24,19 +24,30 @@ class Waiting:
     points: np.ndarray
     since_s: np.ndarray
     until_s: np.ndarray
+    had_ride: np.ndarray
 
     @classmethod
-    def at(cls, lat: ArrayLike, lon: ArrayLike, since_s: ArrayLike, until_s: ArrayLike) -> "Waiting":
+    def at(
+        cls,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        since_s: ArrayLike,
+        until_s: ArrayLike,
+        *,
+        had_ride: ArrayLike = False,
+    ) -> "Waiting":
         """Positions in degrees, when each began to wait, and the last moment at which each can be paired.
 
-        Times are seconds on any one clock. A single number stands for everyone.
+        Times are seconds on any one clock. A single number stands for everyone. `had_ride` marks the
+        drivers who have had one in this shift; `balanced` leans towards the others.
         """
         try:
-            columns = (np.atleast_1d(np.asarray(column, float)) for column in (lat, lon, since_s, until_s))
-            lats, lons, since, until = np.broadcast_arrays(*columns)
+            given = lat, lon, since_s, until_s, had_ride
+            columns = (np.atleast_1d(np.asarray(column, float)) for column in given)
+            lats, lons, since, until, rides = np.broadcast_arrays(*columns)
         except (TypeError, ValueError):
             raise InputError(
-                "lat, lon, since_s and until_s must be lists of numbers of one length."
+                "lat, lon, since_s, until_s and had_ride must be lists of numbers of one length."
             ) from None
         is_sound = (abs(lats) <= 90) & (abs(lons) <= 180) & np.isfinite(since) & (since <= until)
         if lats.ndim > 1 or not is_sound.all():
@@ -44,13 +55,15 @@ class Waiting:
                 f"Entry {is_sound.argmin()} cannot be used. Give flat lists, with a position in degrees "
                 "and a since_s no later than its until_s."
             )
-        return cls(to_points(lats, lons), since, until)
+        return cls(to_points(lats, lons), since, until, rides > 0)
 
     def __len__(self) -> int:
         return len(self.since_s)
 
     def take(self, rows: np.ndarray) -> "Waiting":
-        return Waiting(self.points[rows], self.since_s[rows], self.until_s[rows])
+        return Waiting(
+            self.points.take(rows, axis=0), self.since_s[rows], self.until_s[rows], self.had_ride[rows]
+        )
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ class Fleet:
         self.appeared_s = np.interp(turns, np.arange(len(requested_s)), requested_s)
         self.until_s = self.appeared_s + scenario.shift_s
         self.free_s = self.appeared_s.copy()
+        self.had_ride = np.zeros(count, bool)
         self.points = dropoffs[(where * np.ceil(turns).clip(1, len(dropoffs))).astype(int)]
 
     def idle(self, now_s: float) -> np.ndarray:
@@ -38,10 +39,11 @@ class Fleet:
         return float(self.appeared_s[first]) if first < len(self.until_s) else now_s
 
     def waiting(self, drivers: np.ndarray) -> Waiting:
-        return Waiting(self.points[drivers], self.free_s[drivers], self.until_s[drivers])
+        return Waiting(self.points, self.free_s, self.until_s, self.had_ride).take(drivers)
 
     def send(self, drivers: np.ndarray, dropoffs: np.ndarray, dropped_off_s: np.ndarray) -> None:
         self.points[drivers], self.free_s[drivers] = dropoffs, dropped_off_s
+        self.had_ride[drivers] = True
 
     def drift(self, step: int, past_pickups: np.ndarray) -> None:
         """Move each idle driver towards the place of an earlier request, drawn anew at each step."""

@@ -38,7 +38,9 @@ class _Market:
         requested_s = trips.requested_s.to_numpy(float)
         pickups = to_points(trips.pickup_lat, trips.pickup_lon)
         self._customer_ids = trips.customer_id.to_numpy()
-        self._customers = Waiting(pickups, requested_s, requested_s + scenario.patience_s)
+        self._customers = Waiting(
+            pickups, requested_s, requested_s + scenario.patience_s, np.zeros(len(trips), bool)
+        )
         self._dropoffs = to_points(trips.dropoff_lat, trips.dropoff_lon)
         self._fleet = Fleet(requested_s, self._dropoffs, scenario)
         self._dispatcher = dispatcher

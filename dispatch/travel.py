@@ -39,13 +39,18 @@ class StraightLines:
     def __str__(self) -> str:
         return f"straight lines at {self.speed_kmh:g} km/h"
 
+    @property
+    def pace_s_m(self) -> float:
+        """Seconds a metre."""
+        return 3.6 / self.speed_kmh
+
     def pickup_s(self, customers: np.ndarray, drivers: np.ndarray, limit_s: float) -> np.ndarray:
         seconds = cdist(customers, drivers)
-        seconds *= 3.6 / self.speed_kmh
+        seconds *= self.pace_s_m
         return seconds
 
     def drive_s(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        return apart_m(starts, ends) * (3.6 / self.speed_kmh)
+        return apart_m(starts, ends) * self.pace_s_m
 
     def covers(self, points: np.ndarray) -> np.ndarray:
         return np.ones(len(points), bool)

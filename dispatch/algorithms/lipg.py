@@ -7,13 +7,16 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ..batch import Batch, Waiting
+from ..batch import Batch, Waiting, refuse_if_crowded
+from ..shortlist import is_crowded
 
 # The radius of a neighbourhood, as a share of the mean distance. The thesis says only "proportional".
 RADIUS_SHARE = 0.2
 # The mean distance is taken over at most this many of each side, so that its cost does not grow.
 MEAN_OVER = 400
 GROUP_SIZE = 256
+# Scales any distance on Earth to below 1 without rounding, so that it only settles a tie in density.
+TIE_BREAK = 2.0**-24
 
 
 def lipg(batch: Batch) -> list[tuple[int, int]]:
@@ -21,18 +24,16 @@ def lipg(batch: Batch) -> list[tuple[int, int]]:
     due_customers, due_drivers = _due(batch, batch.customers), _due(batch, batch.drivers)
     if not len(due_customers) and not len(due_drivers):
         return []
-    customers, drivers = np.arange(len(batch.customers)), np.arange(len(batch.drivers))
-    radius_m = RADIUS_SHARE * batch.distance_m(_spread(customers), _spread(drivers)).mean()
+    customers, drivers = batch.customers.points, batch.drivers.points
+    radius_m = RADIUS_SHARE * cdist(_spread(customers), _spread(drivers)).mean()
 
-    distance_m = batch.distance_m(due_customers, drivers)
-    density = _density(batch.drivers.points, batch.customers.points, distance_m, radius_m)
-    taken = _choose(distance_m, density, radius_m)
+    taken = _choose(customers[due_customers], drivers, customers, radius_m)
     pairs = list(zip(due_customers, taken, strict=False))
 
-    customers, due_drivers = np.setdiff1d(customers, due_customers), due_drivers[~np.isin(due_drivers, taken)]
-    distance_m = batch.distance_m(customers, due_drivers).T
-    density = _density(batch.customers.points[customers], batch.drivers.points, distance_m, radius_m)
-    return pairs + list(zip(customers[_choose(distance_m, density, radius_m)], due_drivers, strict=False))
+    left = np.delete(np.arange(len(customers)), due_customers)
+    due_drivers = due_drivers[~np.isin(due_drivers, taken)]
+    taken = _choose(drivers[due_drivers], customers[left], drivers, radius_m)
+    return pairs + list(zip(left[taken], due_drivers, strict=False))
 
 
 def _due(batch: Batch, side: Waiting) -> np.ndarray:
@@ -70,16 +71,43 @@ def _groups(node: Any) -> Iterator[np.ndarray]:
         yield from _groups(node.greater)
 
 
-def _choose(distance_m: np.ndarray, density: np.ndarray, radius_m: float) -> np.ndarray:
-    """A column for each row in turn, while they last: the least dense in the radius, else the nearest."""
-    is_free = np.ones(len(density), bool)
+def _choose(choosers: np.ndarray, points: np.ndarray, others: np.ndarray, radius_m: float) -> np.ndarray:
+    """A point for each chooser in turn, while they last: the least dense in the radius, else the nearest."""
+    choosers = choosers[: len(points)]
+    if not len(choosers):
+        return np.array([], int)
+    listed, distance_m, density = _neighbours(choosers, points, others, radius_m)
+    is_free = np.ones(len(points), bool)
     taken = []
-    for distances in distance_m[: len(density)]:
-        candidates = np.flatnonzero(is_free & (distances <= radius_m))
-        if len(candidates):
-            candidates = candidates[density[candidates] == density[candidates].min()]
+    for chooser, row, distances in zip(choosers, listed, distance_m, strict=True):
+        places = np.flatnonzero(distances <= radius_m)
+        places = places[is_free[row[places]]]
+        if len(places):
+            densities = density[row[places]]
+            places = places[densities == densities.min()]
+            taken.append(row[places[distances[places].argmin()]])
         else:
-            candidates = np.flatnonzero(is_free)
-        taken.append(candidates[distances[candidates].argmin()])
+            taken.append(np.where(is_free, cdist([chooser], points)[0], np.inf).argmin())
         is_free[taken[-1]] = False
     return np.array(taken, int)
+
+
+def _neighbours(
+    choosers: np.ndarray, points: np.ndarray, others: np.ndarray, radius_m: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each chooser a row of points that holds their choice, and its distances; each point's density."""
+    if not is_crowded(len(choosers), len(points), len(choosers)):
+        refuse_if_crowded(len(choosers), len(points))
+        distance_m = cdist(choosers, points)
+        listed = np.broadcast_to(np.arange(len(points)), distance_m.shape)
+        return listed, distance_m, _density(points, others, distance_m, radius_m)
+    from ..scan import best_drivers, count_within
+
+    refuse_if_crowded(len(choosers), len(choosers))
+    density, limits = count_within(points, others, radius_m), np.full(len(choosers), radius_m * TIE_BREAK)
+    found = best_drivers(_isolation, choosers, points, -1.0 * density, limits, TIE_BREAK, len(choosers))
+    return *found, density
+
+
+def _isolation(distance_m: float, tie_break: float, minus_density: float) -> float:
+    return minus_density - tie_break

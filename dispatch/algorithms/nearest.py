@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..batch import Batch
+from ..shortlist import shortlist
 
 
 def greedy(batch: Batch) -> list[tuple[int, int]]:
@@ -17,18 +18,23 @@ def knd(batch: Batch) -> list[tuple[int, int]]:
 
 def _in_turn(batch: Batch, choices: int) -> list[tuple[int, int]]:
     """The earliest request chooses first. Nearness is travel time, and settles a tie in idle time."""
-    customers, free = batch.contenders()
-    pairs = []
-    for customer in customers[np.argsort(-batch.waited_s[customers], kind="stable")]:
-        if not len(free):
+    listed = shortlist(batch, _nearness, np.zeros(len(batch.drivers)), choices)
+    is_free = np.ones(len(batch.drivers), bool)
+    pairs: list[tuple[int, int]] = []
+    for row in np.argsort(-batch.waited_s[listed.customers], kind="stable"):
+        if len(pairs) == listed.drivers.shape[1]:
             break
-        pickup_s = batch.pickup_s[customer, free]
-        near = _smallest(pickup_s, choices)
+        drivers = listed.drivers[row]
+        near = drivers[_smallest(np.where(is_free[drivers], listed.pickup_s[row], np.inf), choices)]
         if len(near):
-            chosen = near[batch.idle_s[free[near]].argmax()]
-            pairs.append((customer, free[chosen]))
-            free = np.delete(free, chosen)
+            chosen = near[batch.idle_s[near].argmax()]
+            pairs.append((listed.customers[row], chosen))
+            is_free[chosen] = False
     return pairs
+
+
+def _nearness(distance_m: float, pickup_s: float, weight: float) -> float:
+    return -pickup_s
 
 
 def _smallest(values: np.ndarray, count: int) -> np.ndarray:

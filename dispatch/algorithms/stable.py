@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..batch import Batch, part
+from ..batch import Batch
+from ..shortlist import Shortlist, all_in_reach, shortlist
 
 # Without these floors a zero distance divides by zero, and a zero wait makes every distance alike.
 LEAST_DISTANCE_M = 1.0
@@ -14,19 +15,32 @@ def stable(batch: Batch) -> list[tuple[int, int]]:
 
     The thesis normalises the distance. That divides every weight by one number, and changes no ranking.
     """
-    customers, drivers = batch.contenders()
-    nearness = batch.distance_m(customers, drivers)
-    np.maximum(nearness, LEAST_DISTANCE_M, out=nearness)
-    np.divide(part(batch.allowed, customers, drivers), nearness, out=nearness)
-    waited_s = np.maximum(batch.waited_s[customers], LEAST_WAIT_S)
-    idle_s = np.maximum(batch.idle_s[drivers], LEAST_WAIT_S)
+    waited_s, idle_s = np.maximum(batch.waited_s, LEAST_WAIT_S), np.maximum(batch.idle_s, LEAST_WAIT_S)
     if len(batch.customers) <= len(batch.drivers):
-        return [(customers[one], drivers[other]) for one, other in _propose(nearness, waited_s, idle_s)]
-    return [(customers[other], drivers[one]) for one, other in _propose(nearness.T.copy(), idle_s, waited_s)]
+        listed = shortlist(batch, _wish, idle_s)
+        pairs = _propose(_nearness(listed), listed.drivers, waited_s[listed.customers], idle_s)
+        return [(listed.customers[row], driver) for row, driver in pairs]
+    listed = all_in_reach(batch)
+    if not len(listed.customers):
+        return []
+    drivers, nearness = listed.drivers[0], _nearness(listed).T.copy()
+    pairs = _propose(nearness, np.broadcast_to(listed.customers, nearness.shape), idle_s[drivers], waited_s)
+    return [(customer, drivers[row]) for row, customer in pairs]
 
 
-def _propose(nearness: np.ndarray, proposers_s: np.ndarray, receivers_s: np.ndarray) -> list[tuple[int, int]]:
-    """Pairs of proposer (row) and receiver (column). A nearness of 0 forbids a pair.
+def _wish(distance_m: float, pickup_s: float, idle_s: float) -> float:
+    """Rounded as in `_propose`, so that the two agree on every tie."""
+    return 1 / max(distance_m, LEAST_DISTANCE_M) * idle_s
+
+
+def _nearness(listed: Shortlist) -> np.ndarray:
+    return np.isfinite(listed.pickup_s) / np.maximum(listed.distance_m, LEAST_DISTANCE_M)
+
+
+def _propose(
+    nearness: np.ndarray, receivers: np.ndarray, proposers_s: np.ndarray, receivers_s: np.ndarray
+) -> list[tuple[int, int]]:
+    """Pairs of proposer (a row) and one of that row's `receivers`. A nearness of 0 forbids a pair.
 
     A proposal that would be refused changes nothing, so each goes straight to the best receiver who accepts.
     """
@@ -36,11 +50,12 @@ def _propose(nearness: np.ndarray, proposers_s: np.ndarray, receivers_s: np.ndar
     free = np.argsort(proposers_s, kind="stable").tolist()
     while free:
         proposer = free.pop()
-        offers = nearness[proposer] * proposers_s[proposer]
-        wishes = nearness[proposer] * receivers_s * (offers > weight_to_beat)
-        receiver = int(wishes.argmax())
-        if wishes[receiver] > 0:
+        listed, offers = receivers[proposer], nearness[proposer] * proposers_s[proposer]
+        wishes = nearness[proposer] * receivers_s[listed] * (offers > weight_to_beat[listed])
+        best = wishes.argmax()
+        if wishes[best] > 0:
+            receiver = int(listed[best])
             if receiver in engaged:
                 free.append(engaged[receiver])
-            engaged[receiver], weight_to_beat[receiver] = proposer, offers[receiver]
+            engaged[receiver], weight_to_beat[receiver] = proposer, offers[best]
     return [(proposer, receiver) for receiver, proposer in engaged.items()]

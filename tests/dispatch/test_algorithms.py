@@ -1,17 +1,25 @@
+from importlib import import_module
 from itertools import permutations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy.spatial.distance import cdist
 
 from saferoutes.core.errors import InputError
 from saferoutes.core.geo import distance_m
-from saferoutes.dispatch import ALGORITHMS, Dispatcher, Rules, StraightLines, Waiting
-from saferoutes.dispatch.algorithms.balanced import best_matching
+from saferoutes.dispatch import ALGORITHMS, Dispatcher, Rules, StraightLines, Waiting, shortlist
+from saferoutes.dispatch.algorithms.balanced import (
+    _customer_penalty_s,
+    _driver_penalty_s,
+    _saving_s,
+    best_matching,
+)
 from saferoutes.dispatch.algorithms.lipg import _density
+from saferoutes.dispatch.batch import Batch
 from saferoutes.dispatch.points import apart_m, to_points
 from support.taxis import degrees, in_a_line
 
@@ -123,14 +131,63 @@ def test_balanced_lets_a_long_wait_but_not_a_short_one_outweigh_a_drive():
         assert pairs("balanced", in_a_line([50, 250], since_s, since_s + 300), here) == {chosen: 0}
 
 
+def test_balanced_saves_the_drive_when_drivers_are_scarce():
+    since_s = np.array([NOW - 280] + [NOW] * 60)
+    queue = in_a_line([250] + [50] + [60] * 59, since_s, since_s + 300)
+    assert pairs("balanced", queue, in_a_line([0], NOW)) == {1: 0}
+
+
+def test_balanced_leans_towards_a_driver_without_a_ride():
+    for had_ride, chosen in (([True, True], 0), ([True, False], 1)):
+        drivers = Waiting.at(*degrees([100, 130], 0), NOW, NOW, had_ride=had_ride)
+        assert pairs("balanced", in_a_line([0], NOW), drivers) == {0: chosen}
+
+
+@pytest.mark.parametrize("cells_a_pair", [0, 99])
 @given(
     arrays(float, st.tuples(st.integers(1, 3), st.integers(3, 7)), elements=st.integers(0, 6)), st.booleans()
 )
-def test_pruning_keeps_the_best_matching(saving, is_turned):
+def test_both_solvers_find_the_best_matching(cells_a_pair, saving, is_turned):
     rows, columns = saving.shape
     best = max(saving[range(rows), choice].sum() for choice in permutations(range(columns), rows))
     saving = saving.T if is_turned else saving
-    assert sum(saving[pair] for pair in best_matching(saving)) == best
+    assume(saving.any())
+    with patch.object(import_module(best_matching.__module__), "MOST_CELLS_A_PAIR", cells_a_pair):
+        assert saving[best_matching(*saving.nonzero(), saving[saving > 0])].sum() == best
+
+
+def crowd(random, count, step_m, longest_s):
+    """On a coarse grid and clock, so that ties are common; a few are far from all the rest."""
+    places_m = random.integers(0, 12, (2, count)) * step_m * random.choice([1, 9], count, p=[0.9, 0.1])
+    since_s, until_s = NOW - random.integers(0, 5, count) * longest_s / 4, NOW + random.choice([0, 99], count)
+    return Waiting.at(*degrees(*places_m), since_s, until_s, had_ride=random.random(count) < 0.5)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@settings(max_examples=30, deadline=None)
+@given(st.integers(0, 999), st.integers(1, 40), st.integers(1, 700), st.sampled_from([0, 20, 400]))
+def test_shortlists_change_no_result(algorithm, seed, customer_count, driver_count, step_m):
+    random = np.random.default_rng(seed)
+    sides = crowd(random, customer_count, step_m, 280), crowd(random, driver_count, step_m, 2_000)
+    expected = pairs(algorithm, *sides)
+    with patch.multiple(shortlist, LEAST_SCANNED_PAIRS=0, MOST_KEPT_SHARE=np.inf):
+        found = pairs(algorithm, *sides)
+    if algorithm == "balanced":  # Matchings of equal cost are equally right.
+        assert len(found) == len(expected)
+        assert total_saving_s(found, *sides) == pytest.approx(total_saving_s(expected, *sides))
+    else:
+        assert found == expected
+
+
+def total_saving_s(found, customers, drivers):
+    batch = Batch(NOW, customers, drivers, Rules(), METRE_A_SECOND)
+    rows, columns = list(found), list(found.values())
+    of_drivers_s = _saving_s(None, batch.pickup_s[rows, columns], _driver_penalty_s(batch)[columns])
+    in_reach = batch.contenders()
+    of_customers_s = np.zeros(len(customers))
+    if found:
+        of_customers_s[in_reach[0]] = _customer_penalty_s(batch, in_reach[0], len(in_reach[1]))
+    return of_drivers_s.sum() + of_customers_s[rows].sum()
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
