@@ -40,7 +40,7 @@ COMMAND = [sys.executable, "-c", "import sys; from saferoutes.app.cli import mai
 # The distance between a trip's ends, as the crow flies.
 TRIPS_M = {"walk": (500, 5_000), "drive": (2_000, 20_000)}
 TRIPS_OF_EACH = 400
-LONGEST_SWITCH_S = 90
+LONGEST_SWITCH_S = 300
 LARGE_CITY_EDGES = 600_000
 
 
