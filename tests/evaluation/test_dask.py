@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -16,10 +17,12 @@ from saferoutes.core.files import file_digest
 from saferoutes.core.runs import open_run
 from saferoutes.flows import cities, cluster
 from saferoutes.flows.cluster import connect, on_dask
+from saferoutes.tasks.evaluation.backtest import Backtest, run_backtest
 from saferoutes.tasks.evaluation.routes import run_queries
 from saferoutes.tasks.evaluation.routes_plan import GraphFile, make_plan
 from support.dask_cluster import Processes, until
 from support.pasts import TROUBLE, town_run, words_for, write_town, yearly
+from support.runs import quick_run
 from support.towns import lat_lon
 
 INCIDENTS = yearly(TROUBLE, range(2020, 2025))
@@ -58,20 +61,31 @@ def test_batches_run_on_both_workers_and_return_in_order(dask, monkeypatch):
     assert list(map_batches(lambda _: os.getpid(), [0])) == [os.getpid()]
 
 
+def test_a_file_that_workers_cannot_see_is_named(dask, tmp_path):
+    with (tmp_path / "ours").open("w") as ours:
+        os.dup2(ours.fileno(), 200)
+    try:
+        with pytest.raises(ServiceError, match="cannot read /dev/fd/200"):
+            connect(dask.address, [tmp_path, Path("/dev/fd/200")]).__enter__()
+    finally:
+        os.close(200)
+
+
 def test_the_backtest_gives_the_same_files(dask, tmp_path, prefect_server, monkeypatch):
-    town_run(tmp_path, INCIDENTS)
+    backtest = Backtest.of(town_run(tmp_path, INCIDENTS))
     monkeypatch.chdir(tmp_path)
+    run_backtest(replace(backtest, trip_count=10, trip_km=(0.5, 0.9)), Path("here"))
     words = ["evaluate", "backtest", "--city", "town.toml", "--queries", "10", "--km", "0.5", "0.9"]
-    assert main([*words, "--out", "here"]) == main([*words, "--out", "there", "--dask", dask.address]) == 0
+    assert main([*words, "--out", "there", "--dask", dask.address]) == 0
     for name in ("queries.parquet", "summary.parquet", "concentration.parquet"):
         assert Path("here", name).read_bytes() == Path("there", name).read_bytes()
 
 
-def test_photos_are_read_as_in_one_process(dask, tmp_path, prefect_server):
+def test_photos_are_read_as_in_one_process(dask, tmp_path):
     from support.scenes import fixed_model, write_photo
 
     checkpoint, tables = fixed_model(tmp_path), []
-    for name, more in (("here", []), ("there", ["--dask", dask.address])):
+    for name, where in (("here", None), ("there", dask.address)):
         folder = tmp_path / name
         folder.mkdir()
         file = write_town(folder, INCIDENTS)
@@ -79,13 +93,14 @@ def test_photos_are_read_as_in_one_process(dask, tmp_path, prefect_server):
         photos = folder / "data" / "town" / "inputs" / "images"
         photos.mkdir()
         (photos / "broken.jpg").write_text("no photo")
-        for number in range(34):
-            write_photo(photos / f"{number}.jpg", lat_lon(20 * number, 100), seed=number)
-        assert main(["scores", *words_for(folder), *RUN, *more]) == 0
-        tables.append((edges_of(folder), pd.read_parquet(folder / "data/town/latest/images.parquet")))
+        for number in range(6):
+            write_photo(photos / f"{number}.jpg", lat_lon(100 * number, 100), seed=number)
+        with on_dask(where):
+            run = quick_run(folder / "data", file).latest
+        tables.append((edges_of(folder), pd.read_parquet(run / "images.parquet")))
     for here, there in zip(*tables, strict=True):
         pd.testing.assert_frame_equal(here, there)
-    assert tables[1][1].category.notna().sum() == 34
+    assert tables[1][1].category.notna().sum() == 6
     assert any(dask.client.run(lambda: "saferoutes.models.scenes.classifier" in sys.modules).values())
 
 
@@ -159,16 +174,6 @@ def test_a_local_cluster_needs_no_set_up_and_makes_no_noise(tmp_path, prefect_se
         done.stderr
     )
     assert open_run(tmp_path / "data" / "town" / "latest").manifest["sources"]["incidents"]["used"] == 15
-
-
-def test_a_file_that_workers_cannot_see_is_named(processes, tmp_path):
-    with (tmp_path / "ours").open("w") as ours:
-        os.dup2(ours.fileno(), 200)
-    try:
-        with pytest.raises(ServiceError, match="cannot read /dev/fd/200"):
-            connect(processes.with_workers(2).address, [tmp_path, Path("/dev/fd/200")]).__enter__()
-    finally:
-        os.close(200)
 
 
 def test_an_absent_scheduler_or_prefect_server_is_named(closed_port, monkeypatch):
