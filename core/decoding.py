@@ -1,8 +1,10 @@
 """From a file's bytes to text or JSON, however it was saved."""
 
 import codecs
+import contextlib
 import gzip
 import json
+import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+STRAY = re.compile("[\udc80-\udcff]+")
 GZIP_MARK = b"\x1f\x8b"
 
 
@@ -46,7 +49,7 @@ def read_text(path: Path, code_page: str = "cp1252", limit_bytes: int = limits.T
     content = read_bytes(path, limit_bytes)
     encoding = _marked_encoding(content) or ("utf-8" if _is_mostly_utf8(content) else code_page)
     try:
-        text = content.decode(encoding, "replace" if encoding.startswith("utf-8") else "strict")
+        text = _decoded(content, encoding, code_page)
     except UnicodeError:
         raise InputError(
             f"{path} is not text in {encoding}. Save it as UTF-8, or name its code page in the city's "
@@ -69,6 +72,26 @@ def parse_json(text: str, path: Path) -> Any:
 
 def read_json(path: Path, code_page: str = "cp1252") -> Any:
     return parse_json(read_text(path, code_page), path)
+
+
+def _decoded(content: bytes, encoding: str, code_page: str) -> str:
+    if encoding.startswith("utf-8"):
+        with contextlib.suppress(UnicodeError):
+            return content.decode(encoding)
+        # Pasting from an older program leaves a few of its bytes among the Unicode.
+        text = content.decode(encoding, "surrogateescape")
+        return STRAY.sub(
+            lambda run: run[0].encode(errors="surrogateescape").decode(code_page, "replace"), text
+        )
+    if encoding == "cp1252" and not _looks_western(content):
+        raise UnicodeError
+    return content.decode(encoding)
+
+
+def _looks_western(content: bytes) -> bool:
+    """Almost any bytes decode as cp1252. But its accents stand alone, where other scripts fill whole words."""
+    runs = re.findall(rb"[\x80-\xff]+", content)
+    return 2 * sum(len(run) for run in runs if len(set(run)) > 3) <= sum(map(len, runs))
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -65,6 +65,6 @@ def _as_text(explanation: "Explanation", night: bool) -> str:
 
 def _line(reason: "Reason") -> str:
     what = reason.label if reason.count == 1 else f"{reason.label} x {reason.count:,}"
-    when = reason.observed_at and f"{'latest ' * (reason.count > 1)}{reason.observed_at:%Y-%m-%d}"
+    when = f"{'latest ' * (reason.count > 1)}{reason.observed_at:%Y-%m-%d}" if reason.observed_at else None
     details = ", ".join(filter(None, [reason.source, when, reason.place, reason.url]))
     return f"{reason.delta:+7.2f}  {what} ({details})"

@@ -8,7 +8,7 @@ from .section import Section
 class CrimeStatsSettings(Section):
     """How district tables become a prior."""
 
-    years: int = Field(3, ge=1)
+    years: int = Field(default=3, ge=1)
     """Only the newest years are used: one is noisy, and over many the districts get redrawn."""
     counts: tuple[str, ...] = ()
     """The columns to add up. By default, the violent crimes that are recognised, else the table's total."""

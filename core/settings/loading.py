@@ -55,7 +55,7 @@ def _read(path: Path, seen: tuple[Path, ...]) -> dict[str, Any]:
         raise ConfigError(f"{path} extends itself. Remove one of the `extends` lines.")
     text = read_text(path, limit_bytes=limits.CONFIG_BYTES)
     try:
-        given = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        given = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         raise ConfigError(
             f'{path} is not valid TOML: {error}. Text needs straight quotes ("..." or, around a '

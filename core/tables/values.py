@@ -26,8 +26,8 @@ NO_VALUE = (
 
 GROUPED = r"[+-]?[1-9]\d{0,2}(?:MARK\d{2,3})*MARK\d{3}"  # 1,234,567 and India's 12,34,567
 ANGLE = re.compile(
-    r"([NSEW])?\s*([+-]?)(\d+(?:\.\d+)?)\s*[°º]?\s*(?:(\d+(?:\.\d+)?)\s*['\u2032\u2019]\s*)?"
-    r"(?:(\d+(?:\.\d+)?)\s*(?:[\"\u2033\u201d]|'')\s*)?([NSEW])?"
+    r"([NSEW])?\s*([+-]?)(\d+(?:\.\d+)?)\s*[°O]?\s*(?:(\d+(?:\.\d+)?)\s*['\u2032\u2019]\s*)?"
+    r"(?:(\d+(?:\.\d+)?)\s*(?:[\"\u201d]|['\u2032]{2})\s*)?([NSEW])?"
 )
 
 
@@ -98,9 +98,10 @@ def _angle(text: str) -> float:
 
 
 def _western(text: pd.Series) -> pd.Series:
+    """Plain digits and signs. The ordinal sign, often typed for a degree, becomes an "o"."""
     if text.dropna().str.isascii().all():
         return text
-    return text.str.translate(str.maketrans("०१२३४५६७८९\u2212\u2013", "0123456789--"))
+    return text.str.normalize("NFKC").str.translate(str.maketrans("०१२३४५६७८९\u2212\u2013", "0123456789--"))
 
 
 def _finite(values: pd.Series) -> pd.Series:

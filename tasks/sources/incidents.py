@@ -1,6 +1,7 @@
 """Crimes that already have coordinates."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 import numpy as np
@@ -77,7 +78,7 @@ def _kinds(types: pd.Series, city: City) -> Mapping[str, str]:
     own = {wording.casefold(): kind for wording, kind in city.incident_types.items()}
 
     def kind(wording: str) -> str:
-        words = wording.casefold()
+        words = unicodedata.normalize("NFKC", wording).casefold()
         if words in own or words.replace(" ", "_") in KIND_OF_WORDS.values():
             return own.get(words, words.replace(" ", "_"))
         return next(

@@ -69,7 +69,7 @@ def _repeats(rows: pd.DataFrame) -> np.ndarray:
     lat, lon = rows.lat.to_numpy(), rows.lon.to_numpy()
     repeats = np.zeros(len(rows), bool)
     kept: list[int] = []
-    for row in np.flatnonzero(rows.reason.isna()):
+    for row in np.flatnonzero(rows.reason.isna()).tolist():
         repeats[row] = (distance_m(lat[kept], lon[kept], lat[row], lon[row]) < SAME_STATION_M).any()
         kept += [] if repeats[row] else [row]
     return repeats

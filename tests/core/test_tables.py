@@ -85,6 +85,16 @@ def test_a_code_page_is_the_citys(tmp_path, name, code_page):
     assert read(tmp_path, content, COLUMNS[:1], Conventions(code_page=code_page))["name"].item() == name
 
 
+@pytest.mark.parametrize(("name", "code_page"), [("Москва", "cp1251"), ("北京西站", "gbk")])
+def test_another_script_is_not_mistaken_for_western_letters(tmp_path, name, code_page):
+    with pytest.raises(InputError, match="name its code page"):
+        read(tmp_path, f"name\n{name}\n".encode(code_page), COLUMNS[:1])
+
+
+def test_a_byte_pasted_into_unicode_spoils_nothing(tmp_path):
+    assert read(tmp_path, "name\nहौज़ Caf".encode() + b"\xe9", COLUMNS[:1])["name"].item().endswith(" Café")
+
+
 @pytest.mark.parametrize(
     "typed",
     [
@@ -125,6 +135,7 @@ def test_the_order_of_day_and_month_is_proved_set_or_asked_for(tmp_path):
         (["1,234", "12,34,567", "5"], "count", ",", [1_234, 1_234_567, 5]),
         (["1.234", "5"], "count", ";", [1_234, 5]),
         (["1.234,5", "0,25"], "number", ";", [1_234.5, 0.25]),
+        (["２８.５", "28º 30′ 00″"], "latitude", ",", [28.5, 28.5]),
         (["१२", "1 200"], "count", ",", [12, 1_200]),
         (["28°30'00\"N", "28.5° S", "28,5"], "latitude", ",", [28.5, -28.5, 28.5]),
     ],
