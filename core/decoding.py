@@ -89,7 +89,7 @@ def _decoded(content: bytes, encoding: str, code_page: str) -> str:
 
 
 def _looks_western(content: bytes) -> bool:
-    """Almost any bytes decode as cp1252. But its accents stand alone, where other scripts fill whole words."""
+    """Almost any bytes decode as cp1252. But its accents stand alone, where other scripts fill words."""
     runs = re.findall(rb"[\x80-\xff]+", content)
     return 2 * sum(len(run) for run in runs if len(set(run)) > 3) <= sum(map(len, runs))
 
