@@ -12,4 +12,6 @@ def add_city(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--inputs", type=Path, metavar="DIR", help="input files (default: DATA/<city>/inputs)")
+    parser.add_argument(
+        "--inputs", type=Path, metavar="DIR", help="input files (default: DATA/<city>/inputs)"
+    )

@@ -17,7 +17,7 @@ from saferoutes.core.tables import Conventions, InputColumn, read_table
 from saferoutes.core.workspace import Workspace
 from saferoutes.models.places import Mention, PlaceFinder
 from saferoutes.models.places.tagger import OVERLAP_TOKENS, fast_device, loading
-from saferoutes.tasks.place_models import city_geocoder, city_recogniser
+from saferoutes.tasks.places.models import city_geocoder, city_recogniser
 
 COLUMNS = [InputColumn("text"), InputColumn("title", required=False)]
 WARM_UP = ["A man was robbed near Central Park on Monday."] * 2

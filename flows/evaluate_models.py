@@ -6,7 +6,8 @@ from typing import Literal
 from prefect import flow
 
 from ..core.workspace import Workspace
-from ..tasks import place_measures, text_measures
+from ..tasks.places import measures as place_measures
+from ..tasks.text import measures as text_measures
 from .steps import as_task
 
 MEASURES = {

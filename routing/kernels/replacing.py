@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import kernel
+from ...core.compiler import kernel
 from .search import NONE, Links
 
 # The mark of a node that no replacement may use.

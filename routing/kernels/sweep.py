@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiler import kernel
+from ...core.compiler import kernel
 from .search import NONE, Links
 
 

@@ -17,8 +17,8 @@ from ...core import limits
 from ...core.errors import InputError, ServiceError
 from ...core.files import digest
 from ...core.tables import Conventions
-from ..articles import markup_kind
-from ..complaint_files import COLUMNS, read_file
+from ..formats.articles import markup_kind
+from ..formats.complaints import COLUMNS, read_file
 from .addresses import host_of, resolve
 from .http import Credentials, RefusedError, UnfitError, shown
 from .job import Job

@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 from ...core.errors import ServiceError
 from ...core.files import digest
 from ...core.progress import track
-from ..articles import parse_feed, parse_page
+from ..formats.articles import parse_feed, parse_page
 from .addresses import page_key, resolve
 from .http import RefusedError, Reply, UnfitError, shown
 from .job import Job

@@ -3,12 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from ...core.compiler import kernel
 
 CELL_M = 100.0
-
-compiled = njit(cache=True, nogil=True)
-inlined = njit(cache=True, nogil=True, inline="always")
 
 
 class Samples(NamedTuple):
@@ -52,32 +50,40 @@ class Found(NamedTuple):
     is_near: np.ndarray
 
 
-@inlined
+@kernel
 def _cells(low_m: float, high_m: float, count: int) -> tuple[int, int]:
     return int(min(max(low_m // CELL_M, 0), count)), int(min(max(high_m // CELL_M + 1, 0), count))
 
 
-@inlined
+@kernel
+def _first_from(cells: np.ndarray, cell: int) -> int:
+    low, high = 0, len(cells)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if cells[middle] < cell else (low, middle)
+    return low
+
+
+@kernel
 def _samples_in(samples: Samples, row: int, columns: tuple[int, int]) -> tuple[int, int]:
     start = row * samples.columns
-    first = np.searchsorted(samples.cell, start + columns[0])
-    return int(first), int(np.searchsorted(samples.cell, start + columns[1]))
+    return _first_from(samples.cell, start + columns[0]), _first_from(samples.cell, start + columns[1])
 
 
-@inlined
+@kernel
 def _distance2(x: float, y: float, x1: float, y1: float, x2: float, y2: float) -> float:
     length2 = (x2 - x1) ** 2 + (y2 - y1) ** 2
     along = min(max(((x - x1) * (x2 - x1) + (y - y1) * (y2 - y1)) / length2, 0.0), 1.0) if length2 else 0.0
     return (x1 + along * (x2 - x1) - x) ** 2 + (y1 + along * (y2 - y1) - y) ** 2
 
 
-@inlined
+@kernel
 def _fading(shapes: Shapes, fact: int, distance2: float) -> float:
     halo = shapes.halo_share * np.exp(-2 * distance2 / shapes.halo_m**2) if shapes.halo_share else 0.0
     return np.exp(-2 * distance2 / shapes.spread_m[fact] ** 2) + halo
 
 
-@compiled
+@kernel
 def _mark_beside(samples: Samples, sides: np.ndarray, reach_m: float, scratch: Scratch) -> int:
     """Note the distance of every sample within reach of a side. Gives the number touched."""
     touched = 0
@@ -95,7 +101,7 @@ def _mark_beside(samples: Samples, sides: np.ndarray, reach_m: float, scratch: S
     return touched
 
 
-@compiled
+@kernel
 def _flip_west_of_sides(samples: Samples, sides: np.ndarray, west: float, scratch: Scratch) -> None:
     """A sample is inside an area if an odd number of its sides pass to the east."""
     for side in range(len(sides)):
@@ -108,12 +114,21 @@ def _flip_west_of_sides(samples: Samples, sides: np.ndarray, west: float, scratc
                     scratch.is_inside[sample] = not scratch.is_inside[sample]
 
 
-@compiled
+@kernel
+def _bounds(sides: np.ndarray) -> tuple[float, float, float, float]:
+    west, south, east, north = np.inf, np.inf, -np.inf, -np.inf
+    for side in range(len(sides)):
+        x, y = sides[side, 0], sides[side, 1]
+        west, south, east, north = min(west, x), min(south, y), max(east, x), max(north, y)
+    return west, south, east, north
+
+
+@kernel
 def _mark_inside(samples: Samples, sides: np.ndarray, scratch: Scratch, touched: int) -> int:
-    west = sides[:, 0].min()
+    west, south, east, north = _bounds(sides)
     _flip_west_of_sides(samples, sides, west, scratch)
-    columns = _cells(west, sides[:, 0].max(), samples.columns)
-    for row in range(*_cells(sides[:, 1].min(), sides[:, 1].max(), samples.rows)):
+    columns = _cells(west, east, samples.columns)
+    for row in range(*_cells(south, north, samples.rows)):
         for sample in range(*_samples_in(samples, row, columns)):
             if scratch.is_inside[sample]:
                 if scratch.distance2[sample] == np.inf:
@@ -124,7 +139,7 @@ def _mark_inside(samples: Samples, sides: np.ndarray, scratch: Scratch, touched:
     return touched
 
 
-@compiled
+@kernel
 def _sum_by_segment(
     samples: Samples, shapes: Shapes, fact: int, scratch: Scratch, touched: int, found: Found, count: int
 ) -> int:
@@ -145,7 +160,7 @@ def _sum_by_segment(
     return count
 
 
-@compiled
+@kernel
 def match_facts(
     samples: Samples, shapes: Shapes, fact: int, scratch: Scratch, found: Found
 ) -> tuple[int, int]:

@@ -10,9 +10,9 @@ import pandas as pd
 from ...core.errors import RunError, SafeRoutesError
 from ...core.run_tables import EVIDENCE, PLACES, REJECTED
 from ...core.workspace import Workspace
-from ..gazetteer import place_names
 from ..identity import stable_ids
 from ..matching import along_roads
+from ..places.gazetteer import place_names
 from ..sources import SOURCES, source_module
 from ..sources.base import Context, Reading
 from ..streets import load_network

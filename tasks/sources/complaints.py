@@ -21,9 +21,9 @@ from ...models.geocoder import Geocoder, Place
 from ...models.geocoder.spelling import split_words
 from ...models.places import Mention, PlaceFinder
 from ...models.text import COMPLAINT, Passage
-from ..complaint_files import COLUMNS, read_file
-from ..place_models import city_place_finder
-from ..text_models import city_classifier, fill_from_service
+from ..formats.complaints import COLUMNS, read_file
+from ..places.models import city_place_finder
+from ..text.models import city_classifier, fill_from_service
 from .base import (
     Context,
     Reading,

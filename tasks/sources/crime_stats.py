@@ -13,7 +13,7 @@ from ...core.schema import Column, Table
 from ...core.settings import City
 from ...core.tables import Conventions
 from ...core.tables.columns import plain
-from ..crime_tables import KEYS, read_crime_table
+from ..formats.crime_tables import KEYS, read_crime_table
 from .base import Context, Reading, facts, no_rows, read_files, reject
 from .districts import districts
 

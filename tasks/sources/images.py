@@ -12,7 +12,7 @@ from ...core.schema import Column, Table
 from ...core.settings import City
 from ...models.scenes.files import read_labels
 from ...models.scenes.meaning import KIND_OF_WORD, Scene, strengths
-from ..photo_files import read_photos
+from ..formats.photos import read_photos
 from ..scene_model import NoModelError, SceneModel, scene_model
 from .base import Context, Reading, facts, reject, reject_future, reject_misplaced
 

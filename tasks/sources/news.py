@@ -15,8 +15,8 @@ from ...core.schema import Column, Table
 from ...core.tables import Conventions, InputColumn, read_table, typed_rows
 from ...core.workspace import Workspace
 from ...models.news import Finding, Report, Story, StoryReader, first_reports
-from ..articles import markup_kind, parse_feed, parse_page
-from ..text_models import city_story_reader, fill_from_service
+from ..formats.articles import markup_kind, parse_feed, parse_page
+from ..text.models import city_story_reader, fill_from_service
 from .base import Context, Reading, facts, no_rows, read_files, reject, reject_future, reject_misplaced
 
 _ID = Column("id", "text", "The story's id in its file, else its row.", nullable=True)

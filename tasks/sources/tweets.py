@@ -14,9 +14,9 @@ from ...core.schema import Column, Table
 from ...core.tables import Conventions
 from ...core.workspace import Workspace
 from ...models import traffic
-from ..jams import Location, PlacedReport, placed
-from ..place_models import Locate, city_locator, city_place_finder
-from ..posts import COLUMNS, is_x_id, read_posts
+from ..formats.posts import COLUMNS, is_x_id, read_posts
+from ..places.models import Locate, city_locator, city_place_finder
+from ..text.jams import Location, PlacedReport, placed
 from .base import Context, Reading, facts, no_rows, read_files, reject, reject_future, stretch
 
 _READING = [

@@ -3,7 +3,7 @@ import pytest
 
 from saferoutes.core.tables import Conventions
 from saferoutes.tasks.collect import collect_all
-from saferoutes.tasks.complaint_files import read_file
+from saferoutes.tasks.formats.complaints import read_file
 from support.loopback import Answer
 from support.services import KEY, complaint_table, everything_in, town
 

@@ -7,7 +7,7 @@ import pytest
 
 from saferoutes.core.geo import distance_m
 from saferoutes.tasks.collect import collect_all
-from saferoutes.tasks.photo_files import read_photos
+from saferoutes.tasks.formats.photos import read_photos
 from support.loopback import Answer, in_turn, redirect
 from support.services import BOUNDS, KEY, commons, everything_in, jpeg, town
 

@@ -5,7 +5,7 @@ import pytest
 
 from saferoutes.core.tables import Conventions
 from saferoutes.tasks.collect import collect_all, last_successes, ledger
-from saferoutes.tasks.posts import read_posts
+from saferoutes.tasks.formats.posts import read_posts
 from support.loopback import Answer, in_turn
 from support.services import KEY, Timeline, everything_in, town
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from saferoutes.core.errors import InputError
-from saferoutes.tasks.articles import Article, markup_kind, parse_feed, parse_page
+from saferoutes.tasks.formats.articles import Article, markup_kind, parse_feed, parse_page
 
 BODY = (
     "Two men on a motorcycle snatched a chain from a teacher on Monday evening, police said. Nobody was hurt."

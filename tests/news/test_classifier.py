@@ -12,7 +12,7 @@ from saferoutes.models.text import COMPLAINT, CRIME, Example, Passage
 from saferoutes.models.text.language import lemmas, sentences
 from saferoutes.models.text.linear import LinearModel
 from saferoutes.models.text.training import Lessons, balanced
-from saferoutes.tasks.text_models import city_classifier
+from saferoutes.tasks.text.models import city_classifier
 
 HEADLINES = {
     "Baker hacked to death in his shop": "murder",

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from saferoutes.core.errors import InputError
 from saferoutes.core.tables import Conventions
-from saferoutes.tasks.complaint_files import read_file
+from saferoutes.tasks.formats.complaints import read_file
 from saferoutes.tasks.sources import complaints
 
 DARK = "Street lights are not working near Koel Chowk"

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from saferoutes.models.news import Story
-from saferoutes.tasks.text_models import city_story_reader
+from saferoutes.tasks.text.models import city_story_reader
 
 SCENES = {
     "A tailor was stabbed to death in east Namunapur's Imli Ganj area on Monday.": "Imli Ganj",

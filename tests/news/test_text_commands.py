@@ -6,7 +6,7 @@ import pytest
 from saferoutes.app.cli import main
 from saferoutes.core.errors import InputError
 from saferoutes.models.text import CRIME
-from saferoutes.tasks.text_labels import read_labelled
+from saferoutes.tasks.text.labels import read_labelled
 
 
 @pytest.fixture

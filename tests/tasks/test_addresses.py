@@ -1,9 +1,9 @@
 import pytest
 
 from saferoutes.core.workspace import Workspace
-from saferoutes.tasks import addresses
-from saferoutes.tasks.gazetteer import place_names
-from saferoutes.tasks.place_measures import measure_addresses
+from saferoutes.tasks.places import addresses
+from saferoutes.tasks.places.gazetteer import place_names
+from saferoutes.tasks.places.measures import measure_addresses
 from support.place_names import metres_from, small_city
 from support.towns import osm_xml
 

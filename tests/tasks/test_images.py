@@ -10,7 +10,7 @@ from sklearn.linear_model import LogisticRegression
 from saferoutes.core.errors import ConfigError, ModelError
 from saferoutes.models.scenes import classifier
 from saferoutes.models.scenes.files import SIDES_FILE, ModelFiles
-from saferoutes.tasks.photo_files import read_photos
+from saferoutes.tasks.formats.photos import read_photos
 from saferoutes.tasks.sources import images
 from support.loopback import Answer, Site, in_turn
 from support.scenes import SLUM, fixed_model, save_checkpoint, write_photo

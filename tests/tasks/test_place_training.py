@@ -10,9 +10,9 @@ from saferoutes.app.cli import main
 from saferoutes.core.errors import InputError, ModelError
 from saferoutes.models.places.sentences import Example, generate, name_pools
 from saferoutes.models.places.training import labelled_windows
-from saferoutes.tasks.place_measures import measure_recognisers
-from saferoutes.tasks.place_models import city_place_finder, city_recogniser, trained_folder
-from saferoutes.tasks.place_training import labelled_examples
+from saferoutes.tasks.places.measures import measure_recognisers
+from saferoutes.tasks.places.models import city_place_finder, city_recogniser, trained_folder
+from saferoutes.tasks.places.training import labelled_examples
 from support.place_names import NAMES, small_city, write_lines
 
 POOLS = name_pools(NAMES, ["Delhi"])

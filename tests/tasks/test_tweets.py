@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from saferoutes.core.errors import InputError
 from saferoutes.core.tables import Conventions
-from saferoutes.tasks.place_measures import measure_tweets
-from saferoutes.tasks.posts import read_posts
+from saferoutes.tasks.formats.posts import read_posts
+from saferoutes.tasks.places.measures import measure_tweets
 from saferoutes.tasks.sources import tweets
 from saferoutes.tasks.sources.base import Context
 from support.loopback import Site

@@ -9,18 +9,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import InputError
-from ..core.files import digest
-from ..core.progress import note
-from ..core.settings.places import TrainingSettings
-from ..core.tables import Conventions, InputColumn, read_table
-from ..core.workspace import Workspace
-from ..models.places import Recogniser
-from ..models.places.recogniser import write_card
-from ..models.places.sentences import Example, generate, name_pools
-from ..models.places.training import fine_tune
+from ...core.errors import InputError
+from ...core.files import digest
+from ...core.progress import note
+from ...core.settings.places import TrainingSettings
+from ...core.tables import Conventions, InputColumn, read_table
+from ...core.workspace import Workspace
+from ...models.places import Recogniser
+from ...models.places.recogniser import write_card
+from ...models.places.sentences import Example, generate, name_pools
+from ...models.places.training import fine_tune
 from .gazetteer import place_names
-from .place_models import trained_folder
+from .models import trained_folder
 
 LABELLED_COLUMNS = [
     InputColumn("text", spellings=("sentence", "full_text")),

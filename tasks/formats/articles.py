@@ -15,7 +15,7 @@ import feedparser
 from bs4 import BeautifulSoup, Tag
 from dateutil import parser as dates
 
-from ..core.errors import InputError
+from ...core.errors import InputError
 
 _BLOCKS = ["div", "section", "article", "main", "td"]
 _FURNITURE = ["script", "style", "noscript", "template", "nav", "aside", "footer", "figure", "iframe"]

@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 from bs4 import BeautifulSoup, Tag
 
-from ..core import limits
-from ..core.decoding import read_bytes
-from ..core.errors import InputError
-from ..core.privacy import is_personal, scrub, without_names
-from ..core.tables import LATITUDE, LONGITUDE, Conventions, InputColumn, read_table, typed_rows
-from ..core.tables.columns import find_columns
+from ...core import limits
+from ...core.decoding import read_bytes
+from ...core.errors import InputError
+from ...core.privacy import is_personal, scrub, without_names
+from ...core.tables import LATITUDE, LONGITUDE, Conventions, InputColumn, read_table, typed_rows
+from ...core.tables.columns import find_columns
 from .articles import markup_kind
 
 

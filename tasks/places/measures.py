@@ -7,16 +7,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import InputError
-from ..core.geo import distance_m
-from ..core.tables import Conventions, InputColumn, read_table
-from ..core.workspace import Workspace
-from ..models import traffic
-from ..models.places import PlaceFinder, Recogniser
-from ..models.places.measuring import matches, were_seen
+from ...core.errors import InputError
+from ...core.geo import distance_m
+from ...core.tables import Conventions, InputColumn, read_table
+from ...core.workspace import Workspace
+from ...models import traffic
+from ...models.places import PlaceFinder, Recogniser
+from ...models.places.measuring import matches, were_seen
 from . import addresses
-from .place_models import city_geocoder, city_place_finder, trained_folder
-from .place_training import LABELLED_COLUMNS, listed_names
+from .models import city_geocoder, city_place_finder, trained_folder
+from .training import LABELLED_COLUMNS, listed_names
 
 WORST = 15
 NEAR_M = 3000

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import InputError
-from ..core.settings.crime_stats import CrimeStatsSettings
-from ..core.tables import Conventions, InputColumn, read_table
-from ..core.tables.columns import plain
-from .sources.base import reject
-from .sources.districts import POPULATION
+from ...core.errors import InputError
+from ...core.settings.crime_stats import CrimeStatsSettings
+from ...core.tables import Conventions, InputColumn, read_table
+from ...core.tables.columns import plain
+from ..sources.base import reject
+from ..sources.districts import POPULATION
 
 # The police's own unit comes first: for Delhi, `district_name` is the revenue district that houses it.
 DISTRICTS = ("registration_circles", "police_district", "district_name", "district_city", "name", "जिला")

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import InputError
-from ..core.progress import note
-from ..core.tables import Conventions, InputColumn
-from ..core.workspace import Workspace
-from ..models.text import COMPLAINT, CRIME, Subject
-from .complaint_files import read_file
-from .sources.base import reject
-from .sources.news import read_stories
+from ...core.errors import InputError
+from ...core.progress import note
+from ...core.tables import Conventions, InputColumn
+from ...core.workspace import Workspace
+from ...models.text import COMPLAINT, CRIME, Subject
+from ..formats.complaints import read_file
+from ..sources.base import reject
+from ..sources.news import read_stories
 
 _CRIME_LABEL = InputColumn("label", "text", ("crime_type", "class", "type", "category"))
 _TRUE_PLACE = InputColumn("true_place", "text", ("place", "scene"), False)

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.run_tables import PLACES
-from ..core.workspace import Workspace
-from .sources.base import Context
-from .sources.named_points import centres
-from .sources.places import given_places
-from .sources.police import stations
-from .streets import Network, load_network
-from .streets.features import POLICE
+from ...core.run_tables import PLACES
+from ...core.workspace import Workspace
+from ..sources.base import Context
+from ..sources.named_points import centres
+from ..sources.places import given_places
+from ..sources.police import stations
+from ..streets import Network, load_network
+from ..streets.features import POLICE
 
 STATIONS = ("railway=station", "railway=halt", "public_transport=station", "amenity=bus_station")
 STOPS = ("highway=bus_stop", "public_transport=", "railway=tram_stop", "railway=subway_entrance")

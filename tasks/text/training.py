@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..core.workspace import Workspace
-from ..models.text import Example, Passage, Subject
-from ..models.text.training import Lessons
-from .text_labels import read_labelled
-from .text_measures import as_text, class_tables
-from .text_models import city_classifier
+from ...core.workspace import Workspace
+from ...models.text import Example, Passage, Subject
+from ...models.text.training import Lessons
+from .labels import read_labelled
+from .measures import as_text, class_tables
+from .models import city_classifier
 
 
 def train_classifier(workspace: Workspace, subject: Subject, label_files: Sequence[Path]) -> str:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.progress import track
-from ..core.run_tables import POSITION, REASON, ROW
-from ..core.schema import Column, Table
-from ..core.tables import Conventions, InputColumn, read_table
-from ..core.workspace import Workspace
-from .place_models import city_geocoder
-from .sources.base import reject
+from ...core.progress import track
+from ...core.run_tables import POSITION, REASON, ROW
+from ...core.schema import Column, Table
+from ...core.tables import Conventions, InputColumn, read_table
+from ...core.workspace import Workspace
+from ..sources.base import reject
+from .models import city_geocoder
 
 EXTRACT = Table(
     "addresses",

@@ -11,15 +11,15 @@ from typing import Any
 import pandas as pd
 from PIL import ExifTags, Image
 
-from ..core.cache import cached_map
-from ..core.errors import InputError
-from ..core.files import file_digest
-from ..core.tables import LATITUDE, LONGITUDE, Conventions, InputColumn, read_table
-from ..core.tables.times import as_time
-from ..core.workspace import Workspace
-from ..models.scenes.pictures import opened
-from .sources.base import no_rows, read_files, reject
-from .stamps import file_stamp
+from ...core.cache import cached_map
+from ...core.errors import InputError
+from ...core.files import file_digest
+from ...core.tables import LATITUDE, LONGITUDE, Conventions, InputColumn, read_table
+from ...core.tables.times import as_time
+from ...core.workspace import Workspace
+from ...models.scenes.pictures import opened
+from ..sources.base import no_rows, read_files, reject
+from ..stamps import file_stamp
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xls", ".xlsx", ".json", ".jsonl", ".geojson", ".parquet")
 TIMES = ("taken", "captured_at", "date_taken", "datetime", "timestamp", "date")

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.decoding import read_text
-from ..core.errors import InputError
-from ..core.tables import Conventions, InputColumn, read_table, typed_rows
+from ...core.decoding import read_text
+from ...core.errors import InputError
+from ...core.tables import Conventions, InputColumn, read_table, typed_rows
 
 _TIMES = ("date", "datetime", "timestamp", "created", "posted_at", "published", "time")
 COLUMNS = [

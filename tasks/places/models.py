@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from ..core.workspace import Workspace
-from ..models.geocoder import Geocoder, Place
-from ..models.places import PlaceFinder, Recogniser
+from ...core.workspace import Workspace
+from ...models.geocoder import Geocoder, Place
+from ...models.places import PlaceFinder, Recogniser
+from ..sources.base import Context
 from .gazetteer import place_names
-from .sources.base import Context
 
 # Called as `Geocoder.locate` is: a name, and `context=` the text around it.
 Locate = Callable[..., Place | None]
@@ -43,7 +43,7 @@ def city_locator(context: Context, geocoder: Geocoder, names: Iterable[str]) -> 
     """The local geocoder, and for those of `names` that it lacks, the online one if the city has opted in."""
     if context.workspace.city.collect.geocoding.provider == "none":
         return geocoder.locate
-    from .collect.geocoding import locate_online
+    from ..collect.geocoding import locate_online
 
     unknown = [name for name in dict.fromkeys(names) if geocoder.is_unknown(name)]
     online = locate_online(context.workspace, unknown, offline=context.offline)

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from ..core.workspace import Workspace
-from ..models.geocoder import Geocoder
-from ..models.news import StoryReader
-from ..models.text import CRIME, Classifier, Subject
-from .place_models import city_locator, city_place_finder
-from .sources.base import Context
+from ...core.workspace import Workspace
+from ...models.geocoder import Geocoder
+from ...models.news import StoryReader
+from ...models.text import CRIME, Classifier, Subject
+from ..places.models import city_locator, city_place_finder
+from ..sources.base import Context
 
 
 def city_classifier(workspace: Workspace, subject: Subject) -> Classifier:

@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas as pd
 from sklearn.metrics import precision_recall_fscore_support
 
-from ..core.report import Report
-from ..core.workspace import Workspace
-from ..models.text import COMPLAINT, CRIME
-from .sources.complaints import classified
-from .sources.news import judge
-from .text_labels import read_labelled
+from ...core.report import Report
+from ...core.workspace import Workspace
+from ...models.text import COMPLAINT, CRIME
+from ..sources.complaints import classified
+from ..sources.news import judge
+from .labels import read_labelled
 
 Tables = dict[str, pd.DataFrame]
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ..core.geo import distance_m
-from ..core.settings.places import PlaceSettings
-from ..models.geocoder import Place
-from ..models.places import Mention
-from ..models.traffic import Report
-from .place_models import Locate
+from ...core.geo import distance_m
+from ...core.settings.places import PlaceSettings
+from ...models.geocoder import Place
+from ...models.places import Mention
+from ...models.traffic import Report
+from ..places.models import Locate
 
 # Two names this close are one spot: a junction and its bus stop.
 _SAME_SPOT_M = 300.0

@@ -1,0 +1,1 @@
+"""A city's place names: its gazetteer, its geocoder and recogniser, and training and measuring them."""
