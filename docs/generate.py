@@ -21,7 +21,8 @@ Every key of a city's TOML file, with its default. [Another city](cities.md) sho
 TABLES_INTRO = """# Data dictionary
 
 The Parquet files in `DATA/<city>/latest/`. Geometry is GeoParquet in WGS84, and times are UTC. A type
-with `?` may be empty. A source's own table is there only if the source was read.
+with `?` may be empty. A source's own table is there only if the source was read. Beside them stand
+`manifest.json`, `report.html` and `places.index.json.gz`, which only speeds up the search by name.
 The [analyst's guide](analysis.md) shows them in use. `make docs` writes this page from the code.
 """
 RUN_TABLES = ("EDGES", "NODES", "EVIDENCE", "CONTRIBUTIONS", "REJECTED", "PLACES")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -75,7 +76,9 @@ class Site:
 class Gazetteer:
     """A city's named things."""
 
-    def __init__(self, names: pd.DataFrame, aliases: Mapping[str, str]) -> None:
+    def __init__(
+        self, names: pd.DataFrame, aliases: Mapping[str, str], saved_index: Path | None = None
+    ) -> None:
         if len(names) and (missing := [column for column in _COLUMNS if column not in names]):
             raise InputError(f"The table of place names lacks the columns {', '.join(missing)}.")
         rows = names.reindex(columns=_COLUMNS).dropna(subset=["name", "kind", "lat", "lon"])
@@ -84,7 +87,7 @@ class Gazetteer:
         self.names = [str(name) for name, _ in rows_by_label]
         self.kinds = [str(kind) for _, kind in rows_by_label]
         self.weights = np.array([KIND_WEIGHTS.get(kind, 1.0) for kind in self.kinds])
-        self.index = NameIndex(self.names, self.kinds, aliases)
+        self.index = NameIndex(self.names, self.kinds, aliases, saved_index)
         self._rows = list(rows_by_label.values())
         self._extents_m = rows.extent_m.fillna(0).to_numpy(float)
         degrees = rows[["lat", "lon"]].to_numpy(float)

@@ -26,6 +26,7 @@ _VERSION = 2
 _MOST_WORDS = 60
 # What is known of a thing that is only said to be in or near a place.
 _NEARBY_M = 400.0
+_INDEX_FILE = "places.index.json.gz"
 
 
 class UnknownPlaceError(InputError):
@@ -51,20 +52,27 @@ class Geocoder:
         aliases: Mapping[str, str] | None = None,
         city_names: Sequence[str] = (),
         outside: Sequence[str] = (),
+        saved_index: Path | None = None,
     ) -> None:
         self._aliases = dict(aliases or {})
-        self._gazetteer = Gazetteer(names, self._aliases)
+        self._gazetteer = Gazetteer(names, self._aliases, saved_index)
         self._city_keys = {key_of(split_words(name)) for name in city_names}
         self._outside = {_spelt(split_words(name)) for name in outside}
         self._context = lru_cache(maxsize=64)(self._phrases_in)
 
     @classmethod
-    def of_city(cls, names: pd.DataFrame, settings: Mapping[str, Any]) -> "Geocoder":
+    def of_city(
+        cls, names: pd.DataFrame, settings: Mapping[str, Any], saved_index: Path | None = None
+    ) -> "Geocoder":
         """`settings` are a city's, as a run's manifest holds them."""
         places = settings.get("places", {})
         city_names = [settings.get("title", ""), *places.get("city_names", ())]
         return cls(
-            names, aliases=places.get("aliases"), city_names=city_names, outside=places.get("outside", ())
+            names,
+            aliases=places.get("aliases"),
+            city_names=city_names,
+            outside=places.get("outside", ()),
+            saved_index=saved_index,
         )
 
     @classmethod
@@ -79,7 +87,11 @@ class Geocoder:
                 f"The place names of the run in {folder} cannot be read ({error}). "
                 "Give places as LAT,LON, or make a new run with `saferoutes scores`."
             ) from error
-        return cls.of_city(names, settings)
+        return cls.of_city(names, settings, folder / _INDEX_FILE)
+
+    def save_index(self, run_folder: Path) -> None:
+        """Speed up `load`, which also works without this."""
+        self._gazetteer.index.save(run_folder / _INDEX_FILE)
 
     def locate(self, name: str, *, context: str = "") -> Place | None:
         """Where `name` is. `context`, the text around it, settles which of several namesakes is meant."""

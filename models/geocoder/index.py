@@ -1,15 +1,21 @@
 """Finds the names, and the parts of names, that a few words may stand for."""
 
+import gzip
+import json
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from operator import attrgetter
+from pathlib import Path
 from typing import NamedTuple
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from ...core.decoding import read_json
+from ...core.errors import InputError
+from ...core.files import digest, file_digest, write_bytes
 from . import vocabulary
 from .spelling import (
     DROPPED_CONSONANT,
@@ -44,6 +50,8 @@ _LEADING = vocabulary.QUALIFIERS | vocabulary.QUARTERS
 _METRO_STATION = split_words("metro station")
 _POLICE_STATION = split_words("police station")
 
+_Tables = tuple[list[str], dict[str, dict[int, float]]]
+
 
 class Hits(NamedTuple):
     """The names that a phrase may stand for."""
@@ -56,20 +64,25 @@ class Hits(NamedTuple):
 class NameIndex:
     """Every name under each key that it answers to. Names are known by their position in `names`."""
 
-    def __init__(self, names: Sequence[str], kinds: Sequence[str], aliases: Mapping[str, str]) -> None:
-        self._fits: dict[str, dict[int, float]] = defaultdict(dict)
-        # The key of each whole name, which its respellings share.
-        self.keys: list[str] = []
-        for number, (name, kind) in enumerate(zip(names, kinds, strict=True)):
-            keys = list(_keys(name, kind))
-            self.keys.append(keys[0][0] if keys else "")
-            for key, fit in keys:
-                fits = self._fits[key]
-                if fit > fits.get(number, 0.0):
-                    fits[number] = fit
+    def __init__(
+        self,
+        names: Sequence[str],
+        kinds: Sequence[str],
+        aliases: Mapping[str, str],
+        saved: Path | None = None,
+    ) -> None:
+        """Building takes a third of a cold route query, so an index `saved` from the same names is reused."""
+        code = [file_digest(path) for path in sorted(Path(__file__).parent.glob("*.py"))]
+        self._stamp = digest(code, names, kinds)
+        # `keys` holds the key of each whole name, which its respellings share.
+        self.keys, self._fits = _read(saved, self._stamp) or _build(names, kinds)
         self._aliases = {
             key_of(split_words(alias)): key_of(split_words(name)) for alias, name in aliases.items()
         }
+
+    def save(self, path: Path) -> None:
+        fits = {key: list(by_name.items()) for key, by_name in self._fits.items()}
+        write_bytes(path, gzip.compress(json.dumps([self._stamp, self.keys, fits]).encode(), 1, mtime=0))
 
     def look_up(self, words: Sequence[Word], *, typos: bool = False) -> Hits | None:
         """Names spelt like `words` but for their vowels; with `typos`, at some cost, any near spelling."""
@@ -124,6 +137,28 @@ class NameIndex:
         for key in (*self._fits, *self._aliases):
             groups[group_of(key)].append(key)
         return groups
+
+
+def _build(names: Sequence[str], kinds: Sequence[str]) -> _Tables:
+    wholes = []
+    fits: dict[str, dict[int, float]] = defaultdict(dict)
+    for number, (name, kind) in enumerate(zip(names, kinds, strict=True)):
+        keys = list(_keys(name, kind))
+        wholes.append(keys[0][0] if keys else "")
+        for key, fit in keys:
+            fits[key][number] = max(fit, fits[key].get(number, 0.0))
+    return wholes, fits
+
+
+def _read(path: Path | None, wanted_stamp: str) -> _Tables | None:
+    """None for an index that is missing, damaged, or made from other names or by another release."""
+    if path is None:
+        return None
+    try:
+        stamp, wholes, fits = read_json(path)
+    except InputError:
+        return None
+    return (wholes, {key: dict(pairs) for key, pairs in fits.items()}) if stamp == wanted_stamp else None
 
 
 def _closeness(extra_cost: float) -> float:

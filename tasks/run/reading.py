@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.errors import RunError, SafeRoutesError
 from ...core.run_tables import EVIDENCE, PLACES, REJECTED
 from ...core.workspace import Workspace
+from ...models.geocoder import Geocoder
 from ..identity import stable_ids
 from ..matching import along_roads
 from ..places.gazetteer import place_names
@@ -72,7 +73,9 @@ def gather(workspace: Workspace, draft: Path) -> None:
     for table in (EVIDENCE, REJECTED):
         table.join([table.path(part) for part in sorted((draft / PARTS).glob("*"))], table.path(draft))
     shutil.rmtree(draft / PARTS, ignore_errors=True)
-    PLACES.write(place_names(workspace), PLACES.path(draft))
+    names = place_names(workspace)
+    PLACES.write(names, PLACES.path(draft))
+    Geocoder(names).save_index(draft)
 
 
 def _as_evidence(facts: pd.DataFrame, source: str, workspace: Workspace) -> pd.DataFrame:

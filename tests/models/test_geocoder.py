@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -137,3 +138,17 @@ def test_any_text_gives_a_place_on_the_map_or_none(text):
         assert repr(text) in str(error)
     for place in filter(None, places):
         assert metres_from(place, 0, 0) < 25_000 and place.precision_m >= 150
+
+
+def test_a_saved_index_is_used_only_while_it_is_whole_and_fits_the_names(tmp_path, monkeypatch):
+    names = pd.DataFrame(
+        {"name": ["Neem Sarai"], "kind": "locality", "lat": 28.5, "lon": 77.2, "extent_m": 0.0}
+    )
+    Geocoder(names).save_index(tmp_path)
+    (index,) = tmp_path.iterdir()
+    with monkeypatch.context() as patch:
+        patch.delattr("saferoutes.models.geocoder.index._build")
+        assert Geocoder(names, saved_index=index).locate("nim sarai").lat == 28.5
+    assert Geocoder(names.assign(name="Imli Ganj"), saved_index=index).locate("Imli Ganj").lat == 28.5
+    index.write_bytes(index.read_bytes()[:-5])
+    assert Geocoder(names, saved_index=index).locate("Neem Sarai").lat == 28.5
