@@ -17,7 +17,7 @@ READERS = {
     "news": "sources.news",
     "tweets": "sources.tweets",
     "complaints": "sources.complaints",
-    "addresses": "addresses",
+    "addresses": "places.addresses",
     "bus": "sources.bus",
 }
 
