@@ -1,20 +1,51 @@
 """The process behind `local_server`: Prefect's own server, on a socket that its parent opened."""
 
+import asyncio
+import gc
+import gzip
 import os
 import shutil
 import signal
 import socket
+import sqlite3
 import sys
 import threading
+import zlib
+from contextlib import closing, suppress
+from importlib.metadata import version
+from pathlib import Path
+
+from ..core.files import write_bytes
 
 
 def serve(descriptor: int, *, lasting: bool) -> None:
+    gc.disable()  # Starting makes millions of objects and no garbage.
+    if not lasting:
+        _make_database(Path(os.environ["PREFECT_HOME"], "prefect.db"))
     import uvicorn
     from prefect.server.api.server import create_app
 
     app = create_app(ephemeral=not lasting, final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=5))
+    gc.freeze()
+    gc.enable()
     server.run([socket.socket(fileno=descriptor)])
+
+
+def _make_database(path: Path) -> None:
+    """Prefect's migrations take ten seconds, so an empty database is kept in the user's cache and copied."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
+    kept = cache / "saferoutes" / f"prefect-{version('prefect')}.db.gz"
+    with suppress(OSError, EOFError, zlib.error):  # Missing, or damaged: gzip has a checksum.
+        if content := gzip.decompress(kept.read_bytes()):
+            path.write_bytes(content)
+            return
+    from prefect.server.database import provide_database_interface
+
+    asyncio.run(provide_database_interface().create_db())
+    with closing(sqlite3.connect(path)) as database, suppress(OSError, sqlite3.Error):
+        database.execute("VACUUM INTO ?", [str(whole := path.with_name("whole.db"))])
+        write_bytes(kept, gzip.compress(whole.read_bytes()))
 
 
 def _leave_with_parent(*, lasting: bool) -> None:
