@@ -26,7 +26,9 @@ def serve(descriptor: int, *, lasting: bool) -> None:
     from prefect.server.api.server import create_app
 
     app = create_app(ephemeral=not lasting, final=True)
-    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=5))
+    server = uvicorn.Server(
+        uvicorn.Config(app, loop="asyncio", log_level="warning", timeout_graceful_shutdown=5)
+    )
     gc.freeze()
     gc.enable()
     server.run([socket.socket(fileno=descriptor)])

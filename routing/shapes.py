@@ -86,7 +86,7 @@ class Shapes:
     def _nearest(self, lat: float, lon: float) -> Spot | None:
         if not (abs(lat) <= 90 and abs(lon) <= 180):
             return None
-        for radius_m in (FARTHEST_SNAP_M / 16, FARTHEST_SNAP_M / 4, FARTHEST_SNAP_M):
+        for radius_m in (FARTHEST_SNAP_M / 40, FARTHEST_SNAP_M / 12, FARTHEST_SNAP_M / 4, FARTHEST_SNAP_M):
             edges = self._within(lat, lon, radius_m)
             gaps_m = self._distances(edges, lat, lon)
             ranks = gaps_m + self.handicap_m[edges]
@@ -97,40 +97,54 @@ class Shapes:
         return None
 
     def _spot(self, edge: int, rivals: np.ndarray, lat: float, lon: float) -> Spot:
-        line = _around(self.lines[edge], lat, lon)
-        share = float(shapely.line_locate_point(line, _ORIGIN, normalized=True)) if line.length else 0.0
-        length_m = self._streets.length_m[edge]
-        if min(share, 1 - share) * length_m < _SAME_PLACE_M:
+        points, scale = shapely.get_coordinates(self.lines[edge]), _metres_per_degree(lat)
+        line_m = (points - (lon, lat)) * scale
+        gaps_m, parts, steps_m = _approaches(line_m)
+        along_m, step = np.append(0, np.cumsum(steps_m)), gaps_m.argmin()
+        share = float((along_m[step] + parts[step] * steps_m[step]) / along_m[-1]) if along_m[-1] else 0.0
+        if min(share, 1 - share) * self._streets.length_m[edge] < _SAME_PLACE_M:
             share = float(round(share))
-        offset_m = shapely.get_coordinates(shapely.line_interpolate_point(line, share, normalized=True))[0]
-        east, north = offset_m / _metres_per_degree(lat)
-        is_twin = shapely.equals_exact(self.lines[rivals], shapely.reverse(self.lines[edge]), 1e-7)
+        offset_m = np.array([np.interp(share * along_m[-1], along_m, axis) for axis in line_m.T])
+        east, north = offset_m / scale
+        twins = [(int(rival), 1 - share) for rival in rivals if self._is_reverse(rival, edge, points)]
+        along = ((int(edge), share), *twins[:1])
+        return Spot(float(lat + north), float(lon + east), float(np.hypot(*offset_m)), along, self._streets)
+
+    def _is_reverse(self, rival: int, edge: int, points: np.ndarray) -> bool:
         network = self._streets.network
-        is_twin &= (network.tail[rivals] == network.head[edge]) & (network.head[rivals] == network.tail[edge])
-        along = [(int(edge), share), *((int(twin), 1 - share) for twin in rivals[is_twin][:1])]
-        return Spot(
-            float(lat + north), float(lon + east), float(np.hypot(*offset_m)), tuple(along), self._streets
-        )
+        if network.tail[rival] != network.head[edge] or network.head[rival] != network.tail[edge]:
+            return False
+        back = shapely.get_coordinates(self.lines[rival])[::-1]
+        return back.shape == points.shape and bool(np.abs(back - points).max() <= 1e-7)
 
     def _within(self, lat: float, lon: float, radius_m: float) -> np.ndarray:
         east, north = radius_m / _metres_per_degree(lat)
         return np.sort(self.index.query(shapely.box(lon - east, lat - north, lon + east, lat + north)))
 
     def _distances(self, edges: np.ndarray, lat: float, lon: float) -> np.ndarray:
-        return shapely.distance(_around(self.lines[edges], lat, lon), _ORIGIN)
-
-
-_ORIGIN = shapely.Point(0, 0)
+        points, line = shapely.get_coordinates(self.lines[edges], return_index=True)
+        gaps_m = np.where(
+            line[1:] == line[:-1], _approaches((points - (lon, lat)) * _metres_per_degree(lat))[0], np.inf
+        )
+        nearest_m = np.full(len(edges), np.inf)
+        np.minimum.at(nearest_m, line[1:], gaps_m)
+        return nearest_m
 
 
 def _metres_per_degree(lat: float) -> np.ndarray:
     return METRES_PER_DEGREE * np.array([np.cos(np.radians(lat)), 1.0])
 
 
-def _around(lines: shapely.Geometry, lat: float, lon: float) -> shapely.Geometry:
-    """Lines as metres east and north of a point near them."""
-    scale = _metres_per_degree(lat)
-    return shapely.transform(lines, lambda points: (points - (lon, lat)) * scale)
+def _approaches(line_m: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each step of a line: how near it comes to the origin, at what share of it, and its length.
+
+    In NumPy, because each call to Shapely hands the GIL to another thread, which slows a busy server.
+    """
+    x, y = line_m.T
+    east, north = x[1:] - x[:-1], y[1:] - y[:-1]
+    squares = east * east + north * north
+    parts = (-(x[:-1] * east + y[:-1] * north) / np.maximum(squares, 1e-18)).clip(0, 1)
+    return np.hypot(x[:-1] + parts * east, y[:-1] + parts * north), parts, np.sqrt(squares)
 
 
 def _cut(points: np.ndarray, start: float, end: float) -> np.ndarray:

@@ -1,6 +1,8 @@
 """A published run made ready to serve, and moving on to the next one without a pause."""
 
 import gc
+import os
+import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -25,6 +27,8 @@ from .guard import log_fault
 from .tiles import Atlas
 
 LOOK_EVERY_S = 1.0
+# Travellers come first: a new run loads on the processor time that they leave.
+LOADING_NICENESS = 10
 RETRY_AFTER_LOOKS = 60
 _JUNCTIONS_APART = 100
 _REHEARSED_SPOTS = 7
@@ -112,6 +116,8 @@ class Editions:
         is_over = threading.Event()
 
         def follow() -> None:
+            if sys.platform == "linux":  # Elsewhere this would lower the whole process, and not one thread.
+                os.nice(LOADING_NICENESS)
             while not is_over.wait(LOOK_EVERY_S):
                 self.refresh()
 

@@ -32,7 +32,7 @@ class Lane:
 
 class Lanes:
     def __init__(self) -> None:
-        self.routes = Lane("routes", threads=4, room=128)
+        self.routes = Lane("routes", threads=2, room=128)
         self.easy_routes = Lane("easy routes", threads=1, room=16)
         self.options = Lane("options", threads=1, room=16)
         self.slow_routes = Lane("slow searches", threads=1, room=3)

@@ -29,7 +29,7 @@ DESCRIPTION = (
     "Streets © OpenStreetMap contributors, ODbL."
 )
 # Python's default of 5 ms is paid at each NumPy call of a request while another thread loads a run.
-SWITCH_THREADS_S = 0.0005
+SWITCH_THREADS_S = 0.0001
 
 
 def create_app(editions: Editions, background: Background | None = None) -> FastAPI:
@@ -56,7 +56,7 @@ def create_app(editions: Editions, background: Background | None = None) -> Fast
 
     app.mount("/static", StaticFiles(directory=STATIC))
     app.mount("/leaflet", StaticFiles(directory=leaflet.BASE_DIR))
-    app.add_middleware(GZipMiddleware, compresslevel=3)
+    app.add_middleware(GZipMiddleware, compresslevel=1)
     app.add_middleware(Guard, image_source=_origin(background.url) if background else "")
     return app
 
