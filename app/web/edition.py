@@ -1,8 +1,6 @@
 """A published run made ready to serve, and moving on to the next one without a pause."""
 
 import gc
-import os
-import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -24,11 +22,10 @@ from ...routing.graph import MODES
 from ...tasks.explain import Explainer
 from ..trips import AIMS, Location, Planner, Wishes
 from .guard import log_fault
+from .pacing import give_way
 from .tiles import Atlas
 
 LOOK_EVERY_S = 1.0
-# Travellers come first: a new run loads on the processor time that they leave.
-LOADING_NICENESS = 10
 RETRY_AFTER_LOOKS = 60
 _JUNCTIONS_APART = 100
 _REHEARSED_SPOTS = 7
@@ -116,8 +113,7 @@ class Editions:
         is_over = threading.Event()
 
         def follow() -> None:
-            if sys.platform == "linux":  # Elsewhere this would lower the whole process, and not one thread.
-                os.nice(LOADING_NICENESS)
+            give_way()
             while not is_over.wait(LOOK_EVERY_S):
                 self.refresh()
 
