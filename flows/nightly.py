@@ -12,10 +12,10 @@ from prefect.schedules import Cron
 from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
+from ..core.city_files import bundled_cities
 from ..core.errors import ConfigError, RunError, SafeRoutesError
 from ..core.progress import note
 from ..core.runs import exclusive, open_run
-from ..core.settings.loading import bundled_cities
 from ..core.workspace import Workspace
 from ..tasks.collect.bus import record
 from ..tasks.collect.job import explain

@@ -23,12 +23,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from ...core.workspace import Workspace
+    from ...core.city_files import latest_run_of
     from ...tasks.explain import Explainer, nearest_edge
     from ...tasks.run.summary import headline
     from ..trips import Planner
 
-    planner = Planner(Workspace.open(arguments.city, arguments.data).latest)
+    planner = Planner(latest_run_of(arguments.city, arguments.data))
     edge_id, night = arguments.edge, planner.is_night(arguments.at)
     if edge_id is None:
         spot = planner.locate(arguments.where).spot

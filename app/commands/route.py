@@ -68,10 +68,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _answer(arguments: argparse.Namespace) -> None:
-    from ...core.workspace import Workspace
+    from ...core.city_files import latest_run_of
     from ..trips import Planner, Wishes
 
-    planner = Planner(Workspace.open(arguments.city, arguments.data).latest)
+    planner = Planner(latest_run_of(arguments.city, arguments.data))
     wishes = Wishes(
         detour=arguments.detour / 100,
         mode=arguments.mode,

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
+from ..city_files import NAME_PATTERN
 from .bus import BusSettings
 from .collect import CollectSettings
 from .crime_stats import CrimeStatsSettings
@@ -42,7 +43,7 @@ class PublishSettings(Section):
 
 
 class City(Section):
-    name: str = Field(pattern=r"^\w[\w-]*$", max_length=64)
+    name: str = Field(pattern=NAME_PATTERN, max_length=64)
     """Names the city's folder under `--data`."""
     timezone: str
     """An IANA name. Times written without a zone are read in it."""
