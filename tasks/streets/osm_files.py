@@ -5,6 +5,7 @@ Parsing those in bulk is several times as fast as visiting every node from Pytho
 """
 
 import contextlib
+import ctypes
 import itertools
 import re
 import tempfile
@@ -50,11 +51,25 @@ def _lines(file: Any, *filters: Any) -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "kept.opl")
         target = osmium.io.File(str(path), "opl,locations_on_ways=true,add_metadata=false")
-        with osmium.SimpleWriter(target) as kept, osmium.io.Reader(file) as reader:
+        with _writer(target) as kept, osmium.io.Reader(file) as reader:
             osmium.apply(reader, locator, *filters, kept)
         with path.open(encoding="utf-8", newline="\n") as text:
             while lines := list(itertools.islice(text, LINES_AT_ONCE)):
                 yield lines
+
+
+@contextlib.contextmanager
+def _writer(target: Any) -> Iterator[Any]:
+    writer = osmium.SimpleWriter(target)
+    try:
+        yield writer
+    finally:
+        try:
+            writer.close()
+        except RuntimeError:
+            # After a failed write, as on a full disk, its destructor would abort the process. So leak it.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(writer))
+            raise
 
 
 def _tags(field: str) -> Tags:

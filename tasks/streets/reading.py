@@ -4,12 +4,13 @@ import bz2
 import gzip
 import re
 from pathlib import Path
+from tempfile import gettempdir
 
 import osmium
 
 from ...core import limits
 from ...core.decoding import GZIP_MARK
-from ...core.errors import InputError
+from ...core.errors import InputError, RunError
 from .elements import Elements
 from .graphml import read_graphml
 from .osm_files import read_osm
@@ -32,6 +33,11 @@ def read_street_file(path: Path) -> Elements:
     except InputError:
         raise
     except Exception as error:  # Three parsers, each with errors of its own for a broken file.
+        # A network built without a sound file would be cached, and outlast the cause.
+        if isinstance(error, MemoryError) or re.search("Write failed|not write|No space", str(error)):
+            raise RunError(
+                f"{path} was not read ({error!r}). Check the memory, and the free space in {gettempdir()}."
+            ) from None
         raise InputError(f"{path} is damaged or cut off ({str(error)[:200]}). Download it again.") from None
     raise InputError(f"{path} is not a street file. Give {FORMATS}, or move it out of the folder.")
 

@@ -11,6 +11,7 @@ import pytest
 
 from saferoutes.core.errors import RunError
 from saferoutes.tasks.streets import store
+from saferoutes.tasks.streets.reading import read_street_file
 from support.runs import quick_run
 
 COMMAND = Path(sys.executable).with_name("saferoutes")
@@ -83,3 +84,13 @@ def test_an_unreachable_prefect_server_is_named_without_its_password(town):
             [COMMAND, "scores", *town.words], env=environment, capture_output=True, text=True
         )
     assert done.returncode == 1 and f"{host} does not answer" in done.stderr and "pw1" not in done.stderr
+
+
+def test_a_full_scratch_disk_is_not_blamed_on_the_street_file(town):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with pytest.raises(RunError, match="free space"):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+        try:
+            read_street_file(town.workspace.inputs / "osm" / "town.osm")
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
