@@ -75,7 +75,7 @@ class NameIndex:
         code = [file_digest(path) for path in sorted(Path(__file__).parent.glob("*.py"))]
         self._stamp = digest(code, names, kinds)
         # `keys` holds the key of each whole name, which its respellings share.
-        self.keys, self._fits = _read(saved, self._stamp) or _build(names, kinds)
+        self.keys, self._fits = _read(saved, self._stamp) or _build(tuple(names), tuple(kinds))
         self._aliases = {
             key_of(split_words(alias)): key_of(split_words(name)) for alias, name in aliases.items()
         }
@@ -139,7 +139,9 @@ class NameIndex:
         return groups
 
 
-def _build(names: Sequence[str], kinds: Sequence[str]) -> _Tables:
+# A run makes a geocoder for each text source and for its saved index, all from the same names.
+@lru_cache(maxsize=1)
+def _build(names: tuple[str, ...], kinds: tuple[str, ...]) -> _Tables:
     wholes = []
     fits: dict[str, dict[int, float]] = defaultdict(dict)
     for number, (name, kind) in enumerate(zip(names, kinds, strict=True)):
@@ -147,7 +149,7 @@ def _build(names: Sequence[str], kinds: Sequence[str]) -> _Tables:
         wholes.append(keys[0][0] if keys else "")
         for key, fit in keys:
             fits[key][number] = max(fit, fits[key].get(number, 0.0))
-    return wholes, fits
+    return wholes, dict(fits)
 
 
 def _read(path: Path | None, wanted_stamp: str) -> _Tables | None:
