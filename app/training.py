@@ -1,22 +1,14 @@
 """What `train crime` and `train complaints` share."""
 
 import argparse
-from pathlib import Path
 from typing import Literal
 
-from .options import add_city
+from .options import add_city, add_labels
 
 
 def add_options(parser: argparse.ArgumentParser, columns: str) -> None:
     add_city(parser)
-    parser.add_argument(
-        "--labels",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help=f"also learn from a table of {columns}; may be repeated",
-    )
+    add_labels(parser, columns)
 
 
 def train(subject: Literal["crime", "complaint"], arguments: argparse.Namespace) -> None:

@@ -19,6 +19,11 @@ def bundled_cities() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
+def from_anywhere(city: str) -> str:
+    """`city` as a process that starts in another folder must name it."""
+    return city if city.lower() in bundled_cities() else str(Path(city).absolute())
+
+
 def latest_run_of(city: str | Path, data: Path) -> Path:
     """Where the city's published run is. Checking all its settings would slow a quick command by a sixth."""
     path = find_city(city)

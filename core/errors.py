@@ -23,3 +23,8 @@ class ModelError(SafeRoutesError):
 
 class ServiceError(SafeRoutesError):
     """An outside service did not give a usable reply."""
+
+
+def as_our_fault(error: Exception) -> str:
+    """The message for an error that nothing foresaw."""
+    return f"A fault in saferoutes ({error!r:.200}): please report it."

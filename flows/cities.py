@@ -15,8 +15,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.logging import get_logger
 from prefect.settings import get_current_settings
 
-from ..core.city_files import bundled_cities
-from ..core.errors import RunError, SafeRoutesError
+from ..core.city_files import from_anywhere
+from ..core.errors import RunError, SafeRoutesError, as_our_fault
 from .cluster import CONNECT_WITHIN_S, Cluster, alone, connect
 from .scores import HeldBackError, scores
 
@@ -64,17 +64,17 @@ def score_cities(
     dask: str | None = None,
 ) -> list[CityResult]:
     """Run `scores` for each city: in turn, or with `dask` all at once, each on a worker of its own."""
-    files = {city: Path(city).absolute() for city in cities if city.lower() not in bundled_cities()}
     folder = Path(data).absolute()
-    jobs = [Job(city, str(files.get(city, city)), str(folder), as_of, offline, force) for city in cities]
+    jobs = [Job(city, from_anywhere(city), str(folder), as_of, offline, force) for city in cities]
     if dask is None:
         results = [score_city(job) for job in jobs]
     else:
         folder.mkdir(parents=True, exist_ok=True)
+        files = [path for job in jobs if (path := Path(job.settings)).is_absolute()]
         # A worker with a folder of its own by that name would publish where nobody looks.
         with (
             NamedTemporaryFile(dir=folder, prefix=".shared-") as marker,
-            connect(dask, [Path(marker.name), *files.values()]) as cluster,
+            connect(dask, [Path(marker.name), *files]) as cluster,
         ):
             results = list(_at_once(cluster, jobs))
     if any(result.error for result in results):
@@ -99,7 +99,7 @@ def _score_city(job: Job) -> CityResult:
         return CityResult(job.city, error=str(error))
     except Exception as error:
         get_logger("saferoutes").exception("Scoring %s failed", job.city)
-        return CityResult(job.city, error=f"A fault in saferoutes ({error!r:.200}): please report it.")
+        return CityResult(job.city, error=as_our_fault(error))
 
 
 def _at_once(cluster: Cluster, jobs: list[Job]) -> Iterator[CityResult]:

@@ -12,7 +12,7 @@ from prefect.schedules import Cron
 from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
-from ..core.city_files import bundled_cities
+from ..core.city_files import from_anywhere
 from ..core.errors import ConfigError, RunError, SafeRoutesError
 from ..core.progress import note
 from ..core.runs import exclusive, open_run
@@ -56,7 +56,7 @@ def nightly_deployment(city: str, workspace: Workspace, *, offline: bool) -> Run
     """Its paths are absolute, since a scheduled run starts in another folder."""
     settings = workspace.city
     parameters = {
-        "city": city if city.lower() in bundled_cities() else str(Path(city).absolute()),
+        "city": from_anywhere(city),
         "data": str(workspace.root.parent),
         "inputs": None if workspace.inputs == workspace.root / "inputs" else str(workspace.inputs),
         "offline": offline,

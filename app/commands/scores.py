@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 from ..batch_options import add_dask
-from ..options import add_inputs
+from ..options import add_data, add_inputs
 
 EXAMPLE = "saferoutes scores --city delhi --inputs my/inputs --offline"
 
@@ -16,9 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--city", required=True, action="append", help="a bundled city (delhi, sample) or a TOML file"
     )
-    parser.add_argument(
-        "--data", type=Path, default=Path("data"), metavar="DIR", help="where runs are kept (default: ./data)"
-    )
+    add_data(parser)
     add_inputs(parser)
     parser.add_argument(
         "--as-of", metavar="DATE", help="reject rows dated after this, in city time (default: now)"

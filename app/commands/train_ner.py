@@ -4,9 +4,8 @@ It takes some minutes without a GPU. `scores` and `extract` use the model from t
 """
 
 import argparse
-from pathlib import Path
 
-from ..options import add_city, add_inputs
+from ..options import add_city, add_inputs, add_labels
 
 EXAMPLE = "saferoutes train ner --city delhi --labels my-posts.jsonl"
 
@@ -14,14 +13,7 @@ EXAMPLE = "saferoutes train ner --city delhi --labels my-posts.jsonl"
 def configure(parser: argparse.ArgumentParser) -> None:
     add_city(parser)
     add_inputs(parser)
-    parser.add_argument(
-        "--labels",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="also learn from a table of `text` and all the `places` in it; may be repeated",
-    )
+    add_labels(parser, "`text` and all the `places` in it")
     parser.add_argument(
         "--base", metavar="MODEL", help="a Hugging Face name or a folder (default: places.training.base)"
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...core.errors import RunError, SafeRoutesError
+from ...core.errors import RunError, SafeRoutesError, as_our_fault
 from ...core.run_tables import EVIDENCE, PLACES, REJECTED
 from ...core.workspace import Workspace
 from ...models.geocoder import Geocoder
@@ -56,7 +56,7 @@ def read_source(context: Context, source: str, draft: Path) -> SourceSummary:
         return SourceSummary("failed", note=str(error))
     except Exception as error:
         logging.getLogger("prefect.saferoutes").exception("Reading %s failed", source)
-        return SourceSummary("failed", note=f"A fault in saferoutes ({error!r:.200}): please report it.")
+        return SourceSummary("failed", note=as_our_fault(error))
     if reading.skipped:
         return SourceSummary("skipped", note=reading.skipped)
     if not reading.read and not context.workspace.files(source):

@@ -10,6 +10,7 @@ from sklearn.metrics import precision_recall_fscore_support
 
 from ...core.report import Report
 from ...core.workspace import Workspace
+from ...models.places.measuring import is_same_place
 from ...models.text import COMPLAINT, CRIME
 from ..sources.complaints import classified
 from ..sources.news import judge
@@ -19,8 +20,6 @@ Tables = dict[str, pd.DataFrame]
 
 _WORST = 15
 _SHOWN_CHARACTERS = 90
-# "Seelampur" and "Seelampur Metro Station" are one answer; a whole sentence around the name is not.
-_MOST_EXTRA_LETTERS = 15
 
 
 def measure_news(workspace: Workspace, path: Path) -> Tables:
@@ -81,11 +80,7 @@ def _with_rule(workspace: Workspace, rule: str) -> Workspace:
 
 
 def _is_right_place(rows: pd.DataFrame) -> pd.Series:
-    def is_same(*names: str) -> bool:
-        short, long = sorted(("".join(filter(str.isalnum, name.casefold())) for name in names), key=len)
-        return bool(short) and short in long and len(long) - len(short) <= _MOST_EXTRA_LETTERS
-
-    return pd.Series(list(map(is_same, rows.place.fillna(""), rows.true_place.fillna(""))), rows.index)
+    return pd.Series(list(map(is_same_place, rows.place.fillna(""), rows.true_place.fillna(""))), rows.index)
 
 
 def _scene_figures(rule: str, rows: pd.DataFrame) -> dict[str, object]:
